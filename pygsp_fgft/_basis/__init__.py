@@ -1,0 +1,1 @@
+"""The result of a factorisation, and how it is applied and stored."""

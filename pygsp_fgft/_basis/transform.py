@@ -1,0 +1,59 @@
+"""What an orthogonal transform must offer to stand behind an ApproxBasis."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+class Transform(ABC):
+    """An immutable n x n orthogonal operator, with its coefficients sorted.
+
+    Signals arrive checked: real, float32 or float64, aligned, not empty, with any
+    strides. They are left untouched, and results have their dtype. `gains` is a
+    C-ordered float64 array of n rows, with a column for each filter.
+    """
+
+    kind: ClassVar[str]  # Names the transform in a saved file.
+    n: int
+    n_rotations: int
+    n_multiplications: int
+    nbytes: int
+
+    @abstractmethod
+    def forward(self, x: Array, n_threads: int) -> Array:
+        """Map n x s signals to their coefficients."""
+
+    @abstractmethod
+    def inverse(self, c: Array, n_threads: int) -> Array:
+        """Map n x s coefficients to their signals."""
+
+    def analyze(self, x: Array, gains: Array, n_threads: int) -> Array:
+        """Pass n x s signals through each of f filters, giving n x s x f."""
+        c = self.forward(x, n_threads)
+        out = np.empty((*x.shape, gains.shape[1]), x.dtype)
+        for i in range(gains.shape[1]):
+            out[:, :, i] = self.inverse(c * gains[:, i, None], n_threads)
+        return out
+
+    def synthesize(self, x: Array, gains: Array, n_threads: int) -> Array:
+        """Pass each feature of n x s x f signals through its filter, and sum."""
+        c = np.zeros(x.shape[:2], x.dtype)
+        for i in range(gains.shape[1]):
+            c += self.forward(x[:, :, i], n_threads) * gains[:, i, None]
+        return self.inverse(c, n_threads)
+
+    @abstractmethod
+    def to_arrays(self) -> dict[str, Array]:
+        """Return the whole state, as named int32 and float64 arrays."""
+
+    @classmethod
+    @abstractmethod
+    def from_arrays(cls, n: int, arrays: Mapping[str, Array]) -> Transform:
+        """Rebuild from untrusted arrays, or raise a ValueError naming the fault."""

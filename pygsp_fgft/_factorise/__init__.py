@@ -1,0 +1,1 @@
+"""From a symmetric matrix to an approximate basis. Knows nothing of PyGSP."""

@@ -1,0 +1,1 @@
+"""Compiled loops over raw arrays. They check nothing: their callers do."""

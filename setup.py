@@ -1,0 +1,77 @@
+"""Build the Cython kernels. The package's metadata is in setup.cfg.
+
+Two environment variables change the build:
+
+PYGSP_FGFT_OPENMP=0       no threads, even if the compiler has OpenMP
+PYGSP_FGFT_BOUNDSCHECK=1  check every array index in the Cython kernels
+"""
+
+import os
+import tempfile
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import CompileError, LinkError
+
+KERNELS = Path("pygsp_fgft", "_kernels")
+BOUNDSCHECK = os.environ.get("PYGSP_FGFT_BOUNDSCHECK") == "1"
+
+
+class BuildKernels(build_ext):
+    """Add optimisation flags, and OpenMP where the compiler has it."""
+
+    def build_extensions(self) -> None:
+        # Without errno, square roots vectorise. No result changes.
+        flags = ["-O3", "-fno-math-errno"]
+        wanted = os.environ.get("PYGSP_FGFT_OPENMP") != "0"
+        openmp = ["-fopenmp"] if wanted and self._has_openmp() else []
+        for extension in self.extensions:
+            extension.extra_compile_args += flags + openmp
+            extension.extra_link_args += openmp
+        super().build_extensions()
+
+    def _has_openmp(self) -> bool:
+        with tempfile.TemporaryDirectory() as folder:
+            source = Path(folder, "probe.c")
+            source.write_text(
+                "#include <omp.h>\nint main(void) { return !omp_get_max_threads(); }\n"
+            )
+            flags = ["-fopenmp"]
+            try:
+                objects = self.compiler.compile(
+                    [str(source)], folder, extra_postargs=flags
+                )
+                self.compiler.link_executable(
+                    objects, "probe", folder, extra_postargs=flags
+                )
+            except (CompileError, LinkError):
+                return False
+        return True
+
+
+extensions = [
+    Extension(
+        ".".join(source.with_suffix("").parts),
+        [str(source)],
+        include_dirs=[str(KERNELS)],
+        depends=[str(header) for header in sorted(KERNELS.rglob("*.h"))],
+    )
+    for source in sorted(KERNELS.glob("*.pyx"))
+]
+
+setup(
+    cmdclass={"build_ext": BuildKernels},
+    ext_modules=cythonize(
+        extensions,
+        build_dir="build/checked" if BOUNDSCHECK else "build/unchecked",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": BOUNDSCHECK,
+            "initializedcheck": BOUNDSCHECK,
+            "wraparound": False,
+            "cdivision": True,
+        },
+    ),
+)
