@@ -1,0 +1,196 @@
+"""An orthogonal transform made of rotations and the stages that follow them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from .._kernels.transform import Job, Plan
+from .transform import Array, Transform
+
+# The type of each array, and its shape where the stage is absent (None: n).
+_LAYOUT: dict[str, tuple[type, tuple[int | None, ...]]] = {
+    "vertex_slots": (np.int32, (None,)),
+    "pairs": (np.int32, (0, 2)),
+    "sines": (np.float64, (0,)),
+    "block_sizes": (np.int32, (0,)),
+    "block_slots": (np.int32, (0,)),
+    "block_values": (np.float64, (0,)),
+    "mirror_spans": (np.int32, (0, 2)),
+    "mirrors": (np.float64, (0,)),
+    "reflectors": (np.float64, (0, None)),
+    "mode_slots": (np.int32, (None,)),
+}
+_ORTHOGONALITY = 1e-11  # How far a stored stage may be from orthogonal.
+
+
+class Chain(Transform):
+    """Orthogonal stages that act in turn on n slots. Going forward:
+
+    1. ``x[vertex_slots[i]]`` takes the signal at vertex i.
+    2. For each ``(p, q)`` of `pairs` and s of `sines`, with ``c = sqrt(1 - s**2)``,
+       ``x[p], x[q] = c * x[p] + s * x[q], c * x[q] - s * x[p]``.
+    3. For each size m of `block_sizes`, the next m of `block_slots` are multiplied
+       by the row-major matrix in the next m * m of `block_values`.
+    4. For each ``(start, stop)`` of `mirror_spans`, those slots are reflected along
+       the unit vector ``mirrors[start:stop]``. `mirrors` has n values, or none.
+    5. For each unit row v of `reflectors`, ``x -= 2 * v * (v @ x)``.
+    6. Coefficient i is ``x[mode_slots[i]]``.
+
+    The constructor trusts its arrays and takes them over. A stage left out is the
+    identity.
+    """
+
+    kind = "chain"
+
+    def __init__(self, n: int, **given: Array) -> None:
+        self.n = n
+        self._arrays = {}
+        for name, (dtype, shape) in _LAYOUT.items():
+            if name in given:
+                array = np.require(given[name], dtype, ["C", "A"]).view()
+            elif shape == (None,):
+                array = np.arange(n, dtype=dtype)
+            else:
+                array = np.zeros([n if size is None else size for size in shape], dtype)
+            array.flags.writeable = False
+            self._arrays[name] = array
+        reflectors = self._arrays["reflectors"]
+        self.coupling = _coupling(reflectors)
+        self._plan = Plan(**self._arrays, coupling=self.coupling)
+        self.n_rotations = len(self._arrays["sines"])
+        self.n_multiplications = int(
+            4 * self.n_rotations
+            + self._arrays["block_values"].size
+            + np.sum(2 * np.diff(self._arrays["mirror_spans"]) + 1)
+            + 2 * reflectors.size
+            + self.coupling.size
+        )
+        self.nbytes = sum(array.nbytes for array in self._arrays.values())
+
+    def __getitem__(self, name: str) -> Array:
+        return self._arrays[name]
+
+    def replace(self, **arrays: Array) -> Chain:
+        """Return a chain with some arrays changed, which shares the others."""
+        return Chain(self.n, **{**self._arrays, **arrays})
+
+    def forward(self, x: Array, n_threads: int) -> Array:
+        out = np.empty(x.shape, x.dtype)
+        self._plan.run(Job.FORWARD, x, out, n_threads)
+        return out
+
+    def inverse(self, c: Array, n_threads: int) -> Array:
+        out = np.empty(c.shape, c.dtype)
+        self._plan.run(Job.INVERSE, c, out, n_threads)
+        return out
+
+    def analyze(self, x: Array, gains: Array, n_threads: int) -> Array:
+        out = np.empty((*x.shape, gains.shape[1]), x.dtype)
+        self._plan.run(Job.ANALYZE, x, out.reshape(self.n, -1), n_threads, gains)
+        return out
+
+    def synthesize(self, x: Array, gains: Array, n_threads: int) -> Array:
+        out = np.empty(x.shape[:2], x.dtype)
+        self._plan.run(Job.SYNTHESIZE, x.reshape(self.n, -1), out, n_threads, gains)
+        return out
+
+    def to_arrays(self) -> dict[str, Array]:
+        return dict(self._arrays)
+
+    @classmethod
+    def from_arrays(cls, n: int, arrays: Mapping[str, Array]) -> Chain:
+        _check_layout(n, arrays)
+        with np.errstate(all="ignore"):
+            _check_rotations(n, arrays)
+            _check_blocks(n, arrays)
+            _check_reflections(n, arrays)
+        return cls(n, **arrays)
+
+
+def _coupling(reflectors: Array) -> Array:
+    """Return the C for which the reflectors V, in turn, are ``I + V.T @ C @ V``."""
+    # einsum uses no BLAS, so a loaded basis gets the same bits at any thread count.
+    overlaps = np.einsum("in,jn->ij", reflectors, reflectors)
+    coupling = -2 * np.eye(len(reflectors))
+    for i in range(1, len(reflectors)):
+        coupling[i, :i] = -2 * np.einsum("j,jk->k", overlaps[i, :i], coupling[:i, :i])
+    return coupling
+
+
+def _require(sound: bool | np.bool_, name: str, fault: str) -> None:
+    if not sound:
+        raise ValueError(f"The array '{name}' {fault}.")
+
+
+def _within(indices: Array, stop: int) -> bool:
+    return indices.size == 0 or bool(indices.min() >= 0 and indices.max() < stop)
+
+
+def _distinct_slots(slots: Array, n: int) -> bool:
+    return _within(slots, n) and bool(np.bincount(slots).max(initial=0) <= 1)
+
+
+def _near_one(values: Array) -> np.bool_:
+    return np.all(np.abs(values - 1) <= _ORTHOGONALITY)
+
+
+def _check_layout(n: int, arrays: Mapping[str, Array]) -> None:
+    for name in arrays:
+        _require(name in _LAYOUT, name, "is not part of a chain")
+    for name, (dtype, shape) in _LAYOUT.items():
+        _require(name in arrays, name, "is missing")
+        array = arrays[name]
+        _require(array.dtype == dtype, name, f"has the wrong type, {array.dtype}")
+        fits = array.ndim == len(shape) and all(
+            size == 0 or found == (size or n)
+            for size, found in zip(shape, array.shape, strict=True)
+        )
+        _require(fits, name, f"has the wrong shape, {array.shape}")
+        _require(np.isfinite(array).all(), name, "has values that are not finite")
+    for name in ("vertex_slots", "mode_slots"):
+        _require(_distinct_slots(arrays[name], n), name, "is not a permutation")
+
+
+def _check_rotations(n: int, arrays: Mapping[str, Array]) -> None:
+    pairs, sines = arrays["pairs"], arrays["sines"]
+    _require(len(sines) == len(pairs), "sines", "does not have one value a pair")
+    _require(_within(pairs, n), "pairs", "has an index out of range")
+    _require(np.all(pairs[:, 0] != pairs[:, 1]), "pairs", "pairs a slot with itself")
+    _require(np.all(np.abs(sines) <= 1), "sines", "has values outside [-1, 1]")
+
+
+def _check_blocks(n: int, arrays: Mapping[str, Array]) -> None:
+    sizes = arrays["block_sizes"].astype(np.int64)
+    slots, values = arrays["block_slots"], arrays["block_values"]
+    _require(_distinct_slots(slots, n), "block_slots", "has a bad or repeated index")
+    _require(
+        np.all(sizes > 0) and sizes.sum() == len(slots) and sizes @ sizes == len(values),
+        "block_sizes",
+        "does not match the blocks",
+    )
+    starts = np.cumsum(sizes**2) - sizes**2
+    for size in np.unique(sizes):
+        blocks = values[starts[sizes == size, None] + np.arange(size**2)]
+        blocks = blocks.reshape(-1, size, size)
+        excess = blocks @ blocks.transpose(0, 2, 1) - np.eye(size)
+        _require(_near_one(1 + excess), "block_values", "is not orthogonal")
+
+
+def _check_reflections(n: int, arrays: Mapping[str, Array]) -> None:
+    spans, mirrors = arrays["mirror_spans"], arrays["mirrors"]
+    _require(len(mirrors) == (n if len(spans) else 0), "mirrors", "has the wrong size")
+    ordered = (
+        _within(spans, n + 1)
+        and np.all(np.diff(spans.ravel()) >= 0)
+        and np.all(spans[:, 1] > spans[:, 0])
+    )
+    _require(ordered, "mirror_spans", "has spans that overlap or are out of range")
+    if len(spans):
+        norms = np.add.reduceat(np.append(mirrors**2, 0), spans.ravel())[::2]
+        _require(_near_one(norms), "mirrors", "has a vector that is not of unit norm")
+    reflectors = arrays["reflectors"]
+    _require(len(reflectors) <= n, "reflectors", "has more rows than columns")
+    norms = np.sum(reflectors**2, axis=1)
+    _require(_near_one(norms), "reflectors", "has a row that is not of unit norm")

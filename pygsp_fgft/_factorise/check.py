@@ -1,0 +1,60 @@
+"""The one check of the matrix to factorise."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+# Asymmetry up to this many units of rounding is averaged away, not refused.
+_ROUNDING = 64
+
+
+def symmetric_csr(matrix: Any) -> sparse.csr_matrix:
+    """Return a sorted, exactly symmetric float64 copy with no stored zeros."""
+    if not sparse.issparse(matrix):
+        matrix = np.asarray(matrix)
+    if matrix.dtype.kind == "c":
+        raise ValueError(
+            "The matrix is complex, and only real symmetric ones are supported. "
+            "If its imaginary part is zero, pass its real part."
+        )
+    if matrix.dtype.kind not in "biuf":
+        raise TypeError(
+            f"The matrix must be an array or a sparse matrix of real numbers, got "
+            f"values of type {matrix.dtype}. For a graph G, pass G.L."
+        )
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(f"The matrix must be square, got shape {matrix.shape}.")
+    if not 0 < matrix.shape[0] < 2**31 - 1:
+        raise ValueError(
+            f"The matrix must have at least one row and fewer than 2**31 - 1, got "
+            f"{matrix.shape[0]}."
+        )
+    eps = np.finfo(matrix.dtype if matrix.dtype.kind == "f" else np.float64).eps
+    out = sparse.csr_matrix(matrix.astype(np.float64, copy=sparse.issparse(matrix)))
+    out.check_format()
+    out.sum_duplicates()
+    if not np.isfinite(out.data).all():
+        raise ValueError(
+            "The matrix has NaN or infinite entries. Remove or replace those weights."
+        )
+    largest = np.abs(out.data).max(initial=0)
+    if largest > np.finfo(np.float64).max / (2 * out.shape[0]):
+        raise ValueError(
+            f"The matrix has entries as large as {largest:.3g}, so its eigenvalues "
+            "could overflow. Scale it down."
+        )
+    skew = out - out.T
+    if skew.nnz:
+        worst = np.abs(skew.data).max()
+        if worst > _ROUNDING * max(eps, np.finfo(np.float64).eps) * largest:
+            raise ValueError(
+                f"The matrix is not symmetric: A and A.T differ by up to {worst:.3g}. "
+                "Pass (A + A.T) / 2 if that is what you mean."
+            )
+        out = ((out + out.T) * 0.5).tocsr()
+        out.sort_indices()
+    out.eliminate_zeros()
+    return out

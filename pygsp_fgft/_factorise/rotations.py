@@ -1,0 +1,43 @@
+"""The growing list of rotations that an engine writes into."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._basis.transform import Array
+from .._machine import fits_in_memory
+
+BYTES_A_ROTATION = 16
+
+
+class Rotations:
+    """Up to `budget` rotations. Memory is taken as they come, since a budget may
+    be far above what a matrix needs."""
+
+    def __init__(self, budget: int) -> None:
+        self.budget = budget
+        self.count = 0
+        self.out_of_memory = False
+        self._pairs = np.empty((0, 2), np.int32)
+        self._sines = np.empty(0)
+
+    @property
+    def pairs(self) -> Array:
+        return self._pairs[: self.count]
+
+    @property
+    def sines(self) -> Array:
+        return self._sines[: self.count]
+
+    def room(self, wanted: int) -> tuple[Array, Array]:
+        """Return space for the next rotations: less if budget or memory ends."""
+        stop = min(self.count + wanted, self.budget)
+        if stop > len(self._sines):
+            size = min(2 * stop, self.budget)
+            if fits_in_memory(2 * size * BYTES_A_ROTATION):
+                pairs, sines = np.empty((size, 2), np.int32), np.empty(size)
+                pairs[: self.count], sines[: self.count] = self.pairs, self.sines
+                self._pairs, self._sines = pairs, sines
+            else:
+                self.out_of_memory = True
+        return self._pairs[self.count : stop], self._sines[self.count : stop]

@@ -1,0 +1,1 @@
+cdef int path() noexcept nogil

@@ -1,0 +1,29 @@
+from libc.stdint cimport int32_t
+
+
+cdef extern from "simd/panel.h" nogil:
+    enum: PANEL
+
+    ctypedef struct WidthLoops:
+        void rotate(
+            double *x, const int32_t *pairs, const double *sines, Py_ssize_t count,
+            int undo,
+        ) noexcept nogil
+        void multiply(
+            double *out, const double *a, Py_ssize_t rows, Py_ssize_t columns,
+            const double *x,
+        ) noexcept nogil
+        void add_transposed(
+            double *out, const double *a, Py_ssize_t rows, Py_ssize_t columns,
+            const double *x,
+        ) noexcept nogil
+
+    ctypedef struct Loops:
+        WidthLoops single
+        WidthLoops panel
+        void unwind(
+            double *y, double *z, const int32_t *pairs, const double *sines,
+            const double *cosines, Py_ssize_t count, int transposed, double *slopes,
+        ) noexcept nogil
+
+    const Loops **loops_of_path

@@ -1,0 +1,29 @@
+/* The inner loops of a transform, for one signal or for a panel of PANEL signals.
+ * A panel is row-major: the PANEL values of a vertex fill one cache line. */
+#include <stddef.h>
+#include <stdint.h>
+
+#define PANEL 8
+
+typedef struct {
+    /* Apply `count` rotations to x, or undo them. */
+    void (*rotate)(double *x, const int32_t *pairs, const double *sines,
+                   ptrdiff_t count, int undo);
+    /* out = A x, for a row-major A. */
+    void (*multiply)(double *out, const double *a, ptrdiff_t rows, ptrdiff_t columns,
+                     const double *x);
+    /* out += A' x. */
+    void (*add_transposed)(double *out, const double *a, ptrdiff_t rows,
+                           ptrdiff_t columns, const double *x);
+} WidthLoops;
+
+typedef struct {
+    WidthLoops single, panel;
+    /* Undo rotations on y and on z, and add up the slope of <z, y> in each angle. */
+    void (*unwind)(double *y, double *z, const int32_t *pairs, const double *sines,
+                   const double *cosines, ptrdiff_t count, int transposed,
+                   double *slopes);
+} Loops;
+
+#define LOOPS "panel_loops.h"
+#include "paths.h"

@@ -1,0 +1,21 @@
+from enum import IntEnum
+from typing import Any
+
+from numpy.typing import NDArray
+
+class Job(IntEnum):
+    FORWARD = 0
+    INVERSE = 1
+    ANALYZE = 2
+    SYNTHESIZE = 3
+
+class Plan:
+    def __init__(self, **arrays: NDArray[Any]) -> None: ...
+    def run(
+        self,
+        job: Job,
+        source: NDArray[Any],
+        target: NDArray[Any],
+        n_threads: int,
+        gains: NDArray[Any] | None = None,
+    ) -> None: ...
