@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import os
+import uuid
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._machine import format_bytes, thread_count
+from . import chunked
+from .matrix import LazyMatrix
 from .transform import Array, Transform
 
 _KERNEL_DTYPES = (np.dtype(np.float64), np.dtype(np.float32))
@@ -62,6 +66,24 @@ class ApproxBasis:
         return self._spectrum.e.view()
 
     @property
+    def U(self) -> LazyMatrix:
+        """The n x n matrix with a mode in each column, computed where it is used.
+
+        Indexing, ``U.T`` and matrix products build no n x n array. Any other use
+        as an array does, and raises MemoryError at once if it cannot fit.
+
+        Examples
+        --------
+        >>> import numpy as np, pygsp, pygsp_fgft
+        >>> U = pygsp_fgft.approx_eigh(pygsp.graphs.Ring(100).L).U
+        >>> U[:, 1:3].shape
+        (100, 2)
+        >>> bool(np.allclose(U.T @ np.asarray(U), np.eye(100)))
+        True
+        """
+        return LazyMatrix(self)
+
+    @property
     def error(self) -> float:
         """err_d: the norm of ``U.T @ L @ U`` off its diagonal, over that of L.
 
@@ -102,13 +124,57 @@ class ApproxBasis:
         """Return the coefficients ``U.T @ x``, along axis 0.
 
         `x` has n rows and any trailing shape. Single precision and complex values
-        keep their type; all else gives float64.
+        keep their type; all else gives float64. A Dask array gives a Dask array.
         """
-        return self._along_first_axis(self._transform.forward, x)
+        return self._along_first_axis("forward", x)
 
     def inverse(self, c: ArrayLike) -> Array:
         """Return the signals ``U @ c``, along axis 0. See :meth:`forward`."""
-        return self._along_first_axis(self._transform.inverse, c)
+        return self._along_first_axis("inverse", c)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the basis to one ``.npz`` file, which :func:`load` reads.
+
+        The file holds no pickle. If the write fails, any earlier file stays whole.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file, named exactly so: no suffix is added.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile, pygsp, pygsp_fgft
+        >>> basis = pygsp_fgft.approx_eigh(pygsp.graphs.Ring(100).L)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     basis.save(pathlib.Path(folder, "ring.npz"))
+        ...     loaded = pygsp_fgft.load(pathlib.Path(folder, "ring.npz"))
+        >>> bool((loaded.e == basis.e).all())
+        True
+        """
+        from . import storage  # It imports this module.
+
+        storage.save(self, path)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from . import storage
+
+        return storage.from_state, (storage.to_state(self),)
+
+    def __copy__(self) -> ApproxBasis:
+        return self
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> ApproxBasis:
+        return self
+
+    def __sizeof__(self) -> int:
+        # Dask weighs this when it chooses between moving a basis and its signals.
+        return object.__sizeof__(self) + self.nbytes
+
+    @cached_property
+    def _token(self) -> str:
+        """A name under which all Dask graphs share this basis."""
+        return uuid.uuid4().hex
 
     def __repr__(self) -> str:
         return (
@@ -132,6 +198,8 @@ class ApproxBasis:
                 f"{signals.shape}."
             )
         shape = (n, n_signals, table.shape[1] if n_features == 1 else 1)
+        if type(signals) is not np.ndarray:
+            return chunked.filter(self, signals, table, shape[2], result_dtype(signals))
         if signals.size == 0 or table.size == 0:
             return np.zeros(shape, signals.dtype)
         n_threads = thread_count(self._n_threads)
@@ -147,12 +215,15 @@ class ApproxBasis:
         out.real, out.imag = run(signals.real), run(signals.imag)
         return out
 
-    def _along_first_axis(
-        self, apply: Callable[[Array, int], Array], x: ArrayLike
-    ) -> Array:
+    def _along_first_axis(self, direction: str, x: ArrayLike) -> Array:
         signals = self._checked(x)
+        if type(signals) is not np.ndarray:
+            return chunked.transform(self, direction, signals, result_dtype(signals))
         if signals.size == 0:
             return np.empty(signals.shape, signals.dtype)
+        apply = getattr(self._transform, direction)
+        if signals.ndim == 1 and signals.dtype.kind == "f":
+            return apply(signals[:, None], thread_count(self._n_threads))[:, 0]
         columns = signals.reshape(len(signals), -1)
         n_threads = thread_count(self._n_threads)
         if signals.dtype.kind == "f":
@@ -161,15 +232,17 @@ class ApproxBasis:
         out = np.ascontiguousarray(apply(parts, n_threads))
         return out.view(signals.dtype).reshape(signals.shape)
 
-    def _checked(self, x: Any) -> Array:
-        """Return `x` as an aligned array of n rows and of a type that kernels take."""
-        signals = np.asarray(x)
+    def _checked(self, x: Any) -> Any:
+        """Return `x` with n rows: a Dask array, or an array that kernels take."""
+        signals = x if type(x) is np.ndarray else chunked.as_signals(x)
         if signals.ndim == 0 or len(signals) != self._transform.n:
             raise ValueError(
                 f"First dimension must be the size of the basis, {self._transform.n}, "
                 f"got shape {signals.shape}. Put one signal in each column."
             )
-        if signals.dtype in _KERNEL_DTYPES and signals.flags.aligned:
+        if type(signals) is not np.ndarray or (
+            signals.dtype in _KERNEL_DTYPES and signals.flags.aligned
+        ):
             return signals
         return np.require(signals, result_dtype(signals), "A")
 
