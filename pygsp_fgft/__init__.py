@@ -1,0 +1,51 @@
+"""Fast approximate graph Fourier transforms for PyGSP.
+
+Importing the package gives every PyGSP graph the method
+``compute_approx_fourier_basis``. Other graphs behave as they did.
+
+Examples
+--------
+>>> import numpy as np, pygsp, pygsp_fgft
+>>> G = pygsp.graphs.Sensor(500, seed=0)
+>>> G.compute_approx_fourier_basis()
+>>> x = G.coords[:, 0]
+>>> bool(np.allclose(G.igft(G.gft(x)), x))
+True
+"""
+
+from importlib import import_module as _import_module
+from types import ModuleType as _ModuleType
+
+from ._adapter.approximate import approximate
+from ._adapter.filter_error import filter_error
+from ._adapter.registry import register, unregister
+from ._basis.basis import ApproxBasis
+from ._basis.product import product_basis
+from ._basis.storage import load
+from ._factorise.eigh import approx_eigh
+
+__all__ = [
+    "ApproxBasis",
+    "approx_eigh",
+    "approximate",
+    "filter_error",
+    "load",
+    "product_basis",
+    "register",
+    "unregister",
+]
+
+_SUBMODULES = ("filters", "metrics", "plotting")
+
+
+def __getattr__(name: str) -> _ModuleType:
+    if name in _SUBMODULES:
+        return _import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_SUBMODULES})
+
+
+register()

@@ -1,0 +1,1 @@
+"""The only code that patches PyGSP or touches its private attributes."""

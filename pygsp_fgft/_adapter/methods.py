@@ -1,0 +1,183 @@
+"""The members that the plugin adds to every graph."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import asdict
+from typing import Any
+
+from pygsp.graphs import Graph
+
+from .._basis.basis import ApproxBasis
+from .._factorise.eigh import factorise
+from .._factorise.options import Options
+from . import state
+from .laplacian import belongs_to, laplacian_of
+
+_FILTER_METHODS = ("chebyshev", "exact")
+
+
+def compute_approx_fourier_basis(
+    self: Graph,
+    J: float | None = None,
+    parallel: bool = True,
+    *,
+    method: str = "refined",
+    tol: float | None = None,
+    n_exact: int | None = None,
+    low_focus: float | None = None,
+    polish: int = 0,
+    filter_method: str | None = None,
+    n_threads: int | None = None,
+    progress: bool | None = None,
+) -> None:
+    """Compute a fast approximate Fourier basis of the graph.
+
+    The basis is a product of Givens rotations. It replaces any earlier basis, and
+    serves ``G.gft``, ``G.igft``, ``G.U``, ``G.e`` and filtering with
+    ``method="exact"``. ``G.fgft`` holds it. If the work fails or is interrupted,
+    the graph stays as it was.
+
+    Parameters
+    ----------
+    J : int, optional
+        The number of rotations, at most. The default is about ``2 n log2(n)``.
+    parallel : bool
+        Take many disjoint rotations a step, or else the one best pivot.
+    method : {"refined", "jacobi"}
+        ``"jacobi"`` is the published truncated Jacobi algorithm, which needs an
+        n x n array and is inaccurate at low frequencies.
+    tol : float, optional
+        Stop at this ``G.fgft.error``, or at `J` if that comes first.
+    n_exact : int, optional
+        The number of lowest modes to make exact. The default is automatic, and 0
+        leaves the rotations alone.
+    low_focus : float, optional
+        From 0 to 1: the weight of low frequencies in the choice of rotations.
+    polish : int
+        Iterations that optimise all the angles again, together.
+    filter_method : {"chebyshev", "exact"}, optional
+        The method of filter calls that name none. PyGSP's default is Chebyshev,
+        which uses no basis. :func:`pygsp_fgft.filter_error` helps to choose.
+    n_threads : int, optional
+        Threads for the build and the transforms. The default follows OpenMP.
+    progress : bool, optional
+        Show a progress bar. By default long builds do, in a terminal or notebook.
+
+    Examples
+    --------
+    >>> import pygsp, pygsp_fgft
+    >>> G = pygsp.graphs.Sensor(500, seed=0)
+    >>> G.compute_approx_fourier_basis(8000)
+    >>> G.gft(G.coords).shape
+    (500, 2)
+    >>> pygsp.filters.MexicanHat(G, Nf=6).filter(G.coords, method="exact").shape
+    (500, 2, 6)
+    """
+    options = Options(
+        J=J,  # type: ignore[arg-type]  # Options rounds it.
+        parallel=parallel,
+        method=method,
+        tol=tol,
+        n_exact=n_exact,
+        low_focus=low_focus,
+        polish=polish,
+        n_threads=n_threads,
+        progress=progress,
+    )
+    check_filter_method(filter_method)
+    if _accepts_basis(self):
+        matrix, null_hint = laplacian_of(self)
+        basis = factorise(matrix, options, null_hint)
+        state.attach(self, basis, {**asdict(options), "filter_method": filter_method})
+
+
+def set_approx_fourier_basis(
+    self: Graph, basis: ApproxBasis | None, *, filter_method: str | None = None
+) -> None:
+    """Attach an approximate Fourier basis to the graph, or detach it.
+
+    Parameters
+    ----------
+    basis : ApproxBasis or None
+        A basis of ``G.L``. None detaches the approximate basis, if there is one.
+    filter_method : {"chebyshev", "exact"}, optional
+        The method of filter calls that name none.
+
+    Raises
+    ------
+    ValueError
+        If the basis was computed from another matrix.
+
+    Examples
+    --------
+    >>> import pygsp, pygsp_fgft
+    >>> G = pygsp.graphs.Sensor(100, seed=0)
+    >>> basis = pygsp_fgft.approx_eigh(G.L)
+    >>> G.set_approx_fourier_basis(basis)
+    >>> G.fgft is basis
+    True
+    >>> G.set_approx_fourier_basis(None)
+    >>> G.fgft is None
+    True
+    """
+    check_filter_method(filter_method)
+    if basis is None:
+        if state.basis_of(self) is not None:
+            state.detach(self)
+        return
+    if not isinstance(basis, ApproxBasis):
+        raise TypeError(
+            f"basis must be an ApproxBasis or None, got {type(basis).__name__}. "
+            "Read a saved one with pygsp_fgft.load(path)."
+        )
+    if len(basis.e) != self.N:
+        raise ValueError(
+            f"The basis is of a Laplacian with {len(basis.e)} vertices, and the "
+            f"graph has {self.N}. Call G.compute_approx_fourier_basis() instead."
+        )
+    if not belongs_to(basis, self):
+        raise ValueError(
+            "The basis was computed from another Laplacian than this graph's "
+            f"{self.lap_type} one. Check the weights, the order of the vertices and "
+            "lap_type, or call G.compute_approx_fourier_basis() instead."
+        )
+    if _accepts_basis(self):
+        state.attach(self, basis, {"filter_method": filter_method})
+
+
+def fgft(self: Graph) -> ApproxBasis | None:
+    """The graph's approximate Fourier basis, or None. Reading it computes nothing.
+
+    Examples
+    --------
+    >>> import pygsp, pygsp_fgft
+    >>> G = pygsp.graphs.Sensor(100, seed=0)
+    >>> G.fgft is None
+    True
+    >>> G.compute_approx_fourier_basis()
+    >>> G.fgft.error < 0.1
+    True
+    """
+    return state.basis_of(self)
+
+
+def check_filter_method(name: Any) -> None:
+    """Refuse a default method that PyGSP's filters do not have."""
+    if name is not None and not (isinstance(name, str) and name in _FILTER_METHODS):
+        raise ValueError(
+            f"filter_method must be None or one of {_FILTER_METHODS}, got {name!r}."
+        )
+
+
+def _accepts_basis(graph: Graph) -> bool:
+    """Warn of a graph whose own ``U`` would be paired with our eigenvalues."""
+    if state.defines_own_basis(graph):
+        warnings.warn(
+            f"{type(graph).__name__} defines its own U, so it keeps that basis and "
+            "gets no approximate one. Use pygsp_fgft.approx_eigh(G.L) for a basis "
+            "apart from the graph.",
+            stacklevel=3,
+        )
+        return False
+    return True

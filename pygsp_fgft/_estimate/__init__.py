@@ -1,0 +1,1 @@
+"""What sparse products alone tell of a matrix. Knows nothing of PyGSP."""

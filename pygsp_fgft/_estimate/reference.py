@@ -1,0 +1,145 @@
+"""True filtering with no eigenbasis: a Chebyshev series that knows its own error.
+
+The error of a truncated series p on signals x is the integral of ``(g - p)**2``
+over the spectral density of x. The terms of the series give the moments of that
+density for free, so each order comes with an estimate of its error, and a jump of
+the filter counts only as far as the signals have energy near it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebval
+from scipy import fft, sparse
+
+from .._basis.basis import ApproxBasis
+from .._basis.transform import Array
+from .._machine import require_memory
+
+_FIRST_ORDER, _LAST_ORDER = 64, 2**14
+# The filters are sampled this much finer than the last order resolves.
+_OVERSAMPLING = 8
+# Multiply-adds that the series may take, which is of the order of half a minute.
+_WORK = 3e10
+# Terms that are summed by one matrix product.
+_BATCH = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """Filtered signals, n x s x f, and the estimated norm of their error."""
+
+    values: Array
+    error: float
+    order: int
+
+
+def references(
+    matrix: Any,
+    interval: tuple[float, float],
+    response: Callable[[Array], Array],
+    signals: Array,
+    basis: ApproxBasis,
+) -> Iterator[Reference]:
+    """Yield the filtered n x s `signals` at doubling orders, while work allows.
+
+    `response` maps k frequencies to k x f gains, `interval` holds the spectrum of
+    `matrix`, and `basis` is an approximate basis of it.
+    """
+    n, n_signals = signals.shape
+    gains = response(basis.e)
+    n_filters = gains.shape[1]
+    step_work = n_signals * (matrix.nnz + n * (6 + n_filters / 4))
+    last_order = _FIRST_ORDER
+    while last_order < _LAST_ORDER and 2 * last_order * step_work <= _WORK:
+        last_order *= 2
+    n_nodes = _OVERSAMPLING * last_order
+    require_memory(
+        8 * (signals.size * (_BATCH + 4 + 4 * n_filters) + 4 * n_nodes * n_filters),
+        f"A reference for {n_filters} filters on {n} vertices",
+        "Assess a few of the filters at a time.",
+    )
+
+    centre, radius = (interval[1] + interval[0]) / 2, (interval[1] - interval[0]) / 2
+    nodes = np.cos(np.pi * (np.arange(n_nodes) + 0.5) / n_nodes)
+    coefficients = fft.dct(response(centre + radius * nodes), axis=0) / n_nodes
+    coefficients[0] /= 2
+    doubled = ((matrix - centre * sparse.identity(n)) * (2 / radius)).tocsr()
+
+    points = np.clip((basis.e - centre) / radius, -1, 1)
+    energies = np.sum(basis.forward(signals) ** 2, axis=1)
+    known = basis._spectrum.n_exact
+    for order, values, moments in _partial_sums(
+        doubled, coefficients[: last_order + 1], signals
+    ):
+        # On exact modes the series' miss is known and is put right. That covers the
+        # mean of a signal, and filters that single out the frequency 0.
+        misses = gains - chebval(points, coefficients[: order + 1]).T
+        on_known = np.where(np.arange(n)[:, None] < known, misses, 0)
+        values = values + basis._filter(signals[:, :, None], on_known)
+        moments = moments - _moments(points[:known], energies[:known], len(moments))
+        # The second estimate sees bands so narrow that they fall between the nodes.
+        squared = max(
+            _squared_error(coefficients, order, moments),
+            energies[known:] @ np.sum(misses[known:] ** 2, axis=1),
+        )
+        yield Reference(values, float(np.sqrt(squared)), order)
+
+
+def _partial_sums(
+    doubled: Any, coefficients: Array, signals: Array
+) -> Iterator[tuple[int, Array, Array]]:
+    """Yield each doubled order m, the series to it, and 2m moments of the signals.
+
+    `doubled` is twice the matrix, with its spectrum mapped into [-1, 1].
+    """
+    # Term k lives in row (k - 1) % _BATCH, from k = 1.
+    terms = np.empty((_BATCH, *signals.shape))
+    total = signals[:, :, None] * coefficients[0]
+    older, newer = signals, doubled @ signals / 2
+    moments = [np.vdot(signals, signals), np.vdot(signals, newer)]
+    next_stop = _FIRST_ORDER
+    for order in range(1, len(coefficients)):
+        slot = terms[(order - 1) % _BATCH]
+        if order == 1:
+            slot[...] = newer
+        else:
+            np.subtract(doubled @ newer, older, out=slot)
+            moments.append(2 * np.vdot(newer, newer) - moments[0])
+            moments.append(2 * np.vdot(newer, slot) - moments[1])
+            older = newer
+        newer = slot
+        if order % _BATCH == 0:
+            weights = coefficients[order - _BATCH + 1 : order + 1]
+            total += (terms.reshape(_BATCH, -1).T @ weights).reshape(total.shape)
+        if order == next_stop:
+            yield order, total, np.array(moments)
+            next_stop *= 2
+
+
+def _moments(points: Array, energies: Array, count: int) -> Array:
+    """Return the Chebyshev moments of energies that sit at given points."""
+    moments = np.zeros(count)
+    degrees = np.arange(count)
+    distinct, group = np.unique(points, return_inverse=True)
+    for point, energy in zip(distinct, np.bincount(group, energies), strict=True):
+        moments += energy * np.cos(degrees * np.arccos(point))
+    return moments
+
+
+def _squared_error(coefficients: Array, order: int, moments: Array) -> float:
+    """Integrate the square of the series' tail over the density with these moments."""
+    n_nodes, count = len(coefficients), len(moments)
+    tail = coefficients.copy()
+    tail[: order + 1] = 0
+    squared_miss = np.sum((fft.dct(tail, type=3, axis=0) / 2) ** 2, axis=1)
+    # Jackson's damping keeps the density positive and free of ripples.
+    degrees, step = np.arange(count), np.pi / (count + 1)
+    damping = (count + 1 - degrees) * np.cos(step * degrees)
+    damping = (damping + np.sin(step * degrees) / np.tan(step)) / (count + 1)
+    density = fft.dct(moments * damping, type=3, n=n_nodes) / n_nodes
+    return float(np.abs(density) @ squared_miss)
