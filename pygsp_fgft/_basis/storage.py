@@ -14,6 +14,8 @@ import numpy as np
 
 from . import archive
 from .basis import ApproxBasis, Spectrum
+from .chain import Chain
+from .product import Product
 from .transform import Array, Transform
 
 VERSION = 1
@@ -21,6 +23,7 @@ VERSION = 1
 # This name also tells our files from other .npz files.
 _VERSION_KEY = "pygsp_fgft_version"
 _TRANSFORM = "transform/"
+_KINDS: dict[str, type[Transform]] = {Chain.kind: Chain, Product.kind: Product}
 _INT = np.dtype(np.int32)
 _FLOAT = np.dtype(np.float64)
 
@@ -121,10 +124,7 @@ def from_state(state: Mapping[str, Any]) -> ApproxBasis:
     for name in state:
         if name not in known and not name.startswith(_TRANSFORM):
             raise archive.damaged(f"{name!r} is not an array of format {version}")
-    kind = _take(state, "kind", None, ())
-    if kind.dtype.kind != "S":
-        raise archive.damaged(f"'kind' must be a byte string, not {kind.dtype}")
-    cls = transform_class(kind.item().decode("ascii", "replace"))
+    cls = _transform_class(state)
     spectrum = _spectrum(state)
     arrays = _transform_arrays(state)
     try:
@@ -134,21 +134,17 @@ def from_state(state: Mapping[str, Any]) -> ApproxBasis:
     return ApproxBasis(transform, spectrum)
 
 
-def transform_class(kind: str) -> type[Transform]:
-    """Return the class that rebuilds the transforms of this kind."""
-    # Imported late, since a transform made of others needs this function.
-    if kind == "chain":
-        from .chain import Chain
-
-        return Chain
-    if kind == "product":
-        from .product import Product
-
-        return Product
-    raise ValueError(
-        f"The basis is of the unknown kind {kind[:40]!r}. If a newer release wrote "
-        "it, upgrade pygsp-fgft."
-    )
+def _transform_class(state: Mapping[str, Any]) -> type[Transform]:
+    stored = _take(state, "kind", None, ())
+    if stored.dtype.kind != "S":
+        raise archive.damaged(f"'kind' must be a byte string, not {stored.dtype}")
+    kind = stored.item().decode("ascii", "replace")
+    if kind not in _KINDS:
+        raise ValueError(
+            f"The basis is of the unknown kind {kind[:40]!r}. If a newer release "
+            "wrote it, upgrade pygsp-fgft."
+        )
+    return _KINDS[kind]
 
 
 def _spectrum(state: Mapping[str, Any]) -> Spectrum:
