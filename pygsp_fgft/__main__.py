@@ -1,0 +1,167 @@
+"""Factorise a graph, and print the cost and the error beside the dense basis."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+import time
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pygsp
+from scipy.sparse.linalg import expm_multiply
+
+from ._basis.transform import Array
+from ._graph_file import read_adjacency
+from ._machine import fits_in_memory, format_bytes
+
+# Above this many vertices, the dense basis keeps the user waiting too long.
+_DENSE_LIMIT = 5000
+# A batch has this many signals, or fewer where they would exceed these values.
+_BATCH_SIGNALS = 256
+_BATCH_VALUES = 2**24
+_HEAT_SCALE = 10
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    """Run the demo. Bad input ends it with one message and a status other than 0."""
+    parser = argparse.ArgumentParser(prog="python -m pygsp_fgft", description=__doc__)
+    parser.add_argument(
+        "file",
+        nargs="?",
+        type=Path,
+        metavar="FILE",
+        help="an adjacency matrix, as .mtx (Matrix Market) or .npz "
+        "(scipy.sparse.save_npz); by default, PyGSP's Minnesota roads",
+    )
+    parser.add_argument(
+        "--save", type=Path, metavar="PATH", help="write the basis, for pygsp_fgft.load"
+    )
+    args = parser.parse_args(argv)
+    try:
+        if args.save:
+            _check_destination(args.save, args.file)
+        G = _graph(args.file)
+        _report(G, args.file.name if args.file else "Minnesota roads")
+        if args.save:
+            G.fgft.save(args.save)
+            print(f"\nSaved the basis to {args.save}.")
+    except (OSError, ValueError, MemoryError) as fault:
+        sys.exit(f"error: {fault}")
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+def _check_destination(path: Path, source: Path | None) -> None:
+    """Find the usual slips before the build rather than after it."""
+    if path.is_dir():
+        raise ValueError(f"Cannot save to {path}: it is a folder. Give a file's name.")
+    if not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+        raise ValueError(
+            f"Cannot save to {path}: the folder {path.parent} is missing or read-only."
+        )
+    if source and path.exists() and path.samefile(source):
+        raise ValueError(
+            f"Saving to {path} would replace the graph. Give another name."
+        )
+
+
+def _graph(path: Path | None) -> Any:
+    if path is None:
+        with warnings.catch_warnings():
+            # SciPy warns of how PyGSP handles this graph's boolean weights.
+            warnings.simplefilter("ignore", FutureWarning)
+            return pygsp.graphs.Minnesota()
+    try:
+        return pygsp.graphs.Graph(read_adjacency(path))
+    except OSError as fault:
+        raise ValueError(f"Cannot read {path}. {fault.strerror}.") from None
+    except (ValueError, MemoryError) as fault:
+        raise ValueError(f"Cannot read {path}. {fault}") from None
+
+
+def _report(G: Any, name: str) -> None:
+    n = G.N
+    directed = ", directed (its Laplacian is symmetrised)" if G.is_directed() else ""
+    print(f"{name}: {n:,} vertices, {G.Ne:,} edges{directed}", flush=True)
+    start = time.perf_counter()
+    G.compute_approx_fourier_basis()
+    build = time.perf_counter() - start
+    print(G.fgft, end="\n\n", flush=True)
+
+    n_signals = max(2, min(_BATCH_SIGNALS, _BATCH_VALUES // n))
+    batch = np.random.default_rng(0).standard_normal((n, n_signals))
+    signal = batch[:, 0].copy()
+    costs = [build, _best_time(G.gft, signal), _best_time(G.gft, batch), G.fgft.nbytes]
+    errors = {
+        "Diagonalisation (err_d)": G.fgft.error,
+        f"Heat({_HEAT_SCALE}), smooth signals": _heat_error(G, batch[:, :8]),
+        "Round trip": _distance(G.igft(G.gft(signal)), signal),
+    }
+    dense_costs: list[float | None] = [None, None, None, 8 * n * n]
+    affordable = n <= _DENSE_LIMIT and fits_in_memory(5 * 8 * n * n)
+    if affordable:
+        start = time.perf_counter()
+        e, U = np.linalg.eigh(G.L.toarray())
+        build = time.perf_counter() - start
+        dense_costs[:3] = build, *(_best_time(U.T.dot, x) for x in (signal, batch))
+        errors["Eigenvalues"] = _distance(G.e, e)
+
+    _row("Cost", "Approximate", "Dense", "Dense / approx.")
+    labels = ["Build", "Transform 1 signal", f"Transform {n_signals} signals", "Memory"]
+    for label, ours, theirs in zip(labels, costs, dense_costs, strict=True):
+        show = format_bytes if label == "Memory" else _format_seconds
+        if theirs is None:
+            _row(label, show(ours), "-", "-")
+        else:
+            _row(label, show(ours), show(theirs), f"{theirs / ours:,.2f}")
+    print("\nRelative error")
+    for label, error in errors.items():
+        _row(label, f"{error:.2g}")
+    if not affordable:
+        print("\nThe dense basis was not computed: this graph is too large for it.")
+
+
+def _heat_error(G: Any, noise: Array) -> float:
+    """Filter diffused noise in the basis, against the matrix exponential."""
+    rate = _HEAT_SCALE / (np.abs(G.e).max() or 1.0)
+    generator = (-rate * G.L).tocsr()
+    smooth = expm_multiply(generator, noise - noise.mean(axis=0))
+    filtered = G.igft(np.exp(-rate * G.e)[:, None] * G.gft(smooth))
+    return _distance(filtered, expm_multiply(generator, smooth))
+
+
+def _distance(found: Array, true: Array) -> float:
+    peak = np.abs(true).max()  # Dividing by it keeps the squares in range.
+    if peak == 0:
+        return float(np.abs(found).max())
+    return float(np.linalg.norm((found - true) / peak) / np.linalg.norm(true / peak))
+
+
+def _best_time(transform: Callable[[Array], Array], x: Array) -> float:
+    """Return the least time of a call, repeating it for a fifth of a second."""
+    times: list[float] = []
+    while len(times) < 3 or (sum(times) < 0.2 and len(times) < 200):
+        start = time.perf_counter()
+        transform(x)
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def _format_seconds(seconds: float) -> str:
+    for unit, scale in (("us", 1e6), ("ms", 1e3), ("s", 1.0)):
+        if seconds * scale < 999.5:
+            return f"{seconds * scale:.3g} {unit}"
+    return f"{seconds:,.0f} s"
+
+
+def _row(label: str, *cells: str) -> None:
+    print(f"{label:<26}" + "".join(f"{cell:>17}" for cell in cells))
+
+
+if __name__ == "__main__":
+    main()
