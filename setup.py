@@ -27,10 +27,22 @@ class BuildKernels(build_ext):
         flags = ["-O3", "-fno-math-errno"]
         wanted = os.environ.get("PYGSP_FGFT_OPENMP") != "0"
         openmp = ["-fopenmp"] if wanted and self._has_openmp() else []
+        if "-g" not in os.environ.get("CFLAGS", "").split():
+            flags.append("-g0")  # Python's own -g slows the build and swells the wheel.
         for extension in self.extensions:
             extension.extra_compile_args += flags + openmp
             extension.extra_link_args += openmp
+        self.parallel = self.parallel or True
+
+        # The dates of files do not show that a switch has changed.
+        settings = repr([flags, openmp, BOUNDSCHECK, os.environ.get("CFLAGS")])
+        record = Path(self.build_temp, "settings.txt")
+        if not record.exists() or record.read_text() != settings:
+            self.force = True
+            record.unlink(missing_ok=True)
         super().build_extensions()
+        record.parent.mkdir(parents=True, exist_ok=True)
+        record.write_text(settings)
 
     def _has_openmp(self) -> bool:
         with tempfile.TemporaryDirectory() as folder:
