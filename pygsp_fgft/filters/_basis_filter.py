@@ -1,0 +1,76 @@
+"""What the banks share: PyGSP's Filter, with the graph's basis as the default."""
+
+from __future__ import annotations
+
+from inspect import signature
+from typing import Any
+
+from pygsp.filters import Filter
+
+from .._basis.chunked import as_signals
+from ._spectrum import eigenvalues
+
+# PyGSP draws a line for each eigenvalue. More than this is a slow, grey block.
+_MAX_MARKED_EIGENVALUES = 500
+
+
+class BasisFilter(Filter):
+    """A bank that filters through the basis, as do the banks derived from it."""
+
+    def filter(self, s: Any, method: str = "exact", order: int = 30) -> Any:
+        """Filter signals, as :meth:`pygsp.filters.Filter.filter` does.
+
+        The default `method` is "exact", which uses the graph's basis.
+        """
+        s = self._checked(s)
+        if method == "exact":
+            eigenvalues(self.G)
+        return super().filter(s, method, order)
+
+    def analyze(self, s: Any, method: str = "exact", order: int = 30) -> Any:
+        """Split signals into one part a filter, through the basis by default."""
+        return super().analyze(self._checked(s), method, order)
+
+    def synthesize(self, s: Any, method: str = "exact", order: int = 30) -> Any:
+        """Filter each part again and add them up, through the basis by default."""
+        s = self._checked(s)
+        # PyGSP squeezes the only feature of a single filter out of its results.
+        if self.Nf == 1 and s.ndim < 3 and s.shape[1:] != (1,):
+            s = s[..., None]
+        return super().synthesize(s, method, order)
+
+    def complement(self, frame_bound: float | None = None) -> Filter:
+        """Return the filter that makes this bank a tight frame."""
+        return _through_basis(super().complement(frame_bound))
+
+    def inverse(self) -> Filter:
+        """Return the pseudo-inverse bank, whose synthesis undoes this analysis."""
+        return _through_basis(super().inverse())
+
+    def plot(self, *args: Any, **kwargs: Any) -> Any:
+        """Plot the responses. Eigenvalues are marked on small graphs only."""
+        if self.G.N > _MAX_MARKED_EIGENVALUES and len(args) < 2:
+            recent = "eigenvalues" in signature(Filter.plot).parameters
+            kwargs.setdefault("eigenvalues" if recent else "plot_eigenvalues", False)
+        return super().plot(*args, **kwargs)
+
+    def __getitem__(self, key: int | slice) -> Filter:
+        return BasisFilter(self.G, self._kernels[key])
+
+    def __add__(self, other: Any) -> Filter:
+        if not isinstance(other, Filter):
+            return NotImplemented
+        return BasisFilter(self.G, [*self._kernels, *other._kernels])
+
+    def _checked(self, s: Any) -> Any:
+        s = as_signals(s)
+        if s.ndim == 0 or s.shape[0] != self.G.N:
+            raise ValueError(
+                f"First dimension must be the number of vertices, {self.G.N}, got "
+                f"shape {s.shape}. Put one signal in each column."
+            )
+        return s
+
+
+def _through_basis(bank: Filter) -> Filter:
+    return BasisFilter(bank.G, bank._kernels)
