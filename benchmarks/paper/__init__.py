@@ -1,0 +1,1 @@
+"""The experiments of the paper, redone. Run ``python -m benchmarks.paper``."""
