@@ -126,7 +126,7 @@ def filter_error(
     interval = _interval(matrix, null_hint, bank.G.lmax)
 
     outputs: list[Array] = []
-    for reference in references(matrix, interval, response, probes, basis):
+    for reference in references(matrix, null_hint, interval, response, probes, basis):
         # The first reference has checked the filters, so PyGSP comes after it.
         outputs = outputs or _outputs(bank, probes, int(order))
         size = float(np.linalg.norm(reference.values))
@@ -197,7 +197,7 @@ def _interval(matrix: Any, null_hint: Array, lmax: float) -> tuple[float, float]
     low = -largest_eigenvalue_bound(-matrix, null_hint)
     high = largest_eigenvalue_bound(matrix, null_hint)
     if low > -1e-12 * high:
-        low = 0.0  # Filters need not be defined below 0.
+        low = max(low, 0.0)  # Filters need not be defined below 0.
     return low, high if high > low else low + lmax
 
 

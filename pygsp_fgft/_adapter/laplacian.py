@@ -30,10 +30,11 @@ def laplacian_of(graph: Graph) -> tuple[Any, Array]:
 def belongs_to(basis: ApproxBasis, graph: Graph) -> bool:
     """Tell whether `basis` was computed from the graph's present Laplacian."""
     sketch = basis._spectrum.sketch
+    if matches(sketch, laplacian_of(graph)[0]):
+        return True
     # approx_eigh(G.L) sees the degrees as PyGSP rounded them.
-    return matches(sketch, laplacian_of(graph)[0]) or matches(
-        sketch, symmetric_csr(graph.L)
-    )
+    rounded = graph.L.astype(np.float64)
+    return matches(sketch, (rounded + rounded.T) / 2)
 
 
 def _in_double_precision(graph: Graph) -> Graph:

@@ -10,11 +10,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebval
 from scipy import fft, sparse
+from scipy.sparse.csgraph import connected_components
 
 from .._basis.basis import ApproxBasis
 from .._basis.transform import Array
@@ -40,6 +41,7 @@ class Reference:
 
 def references(
     matrix: Any,
+    null_hint: Array,
     interval: tuple[float, float],
     response: Callable[[Array], Array],
     signals: Array,
@@ -48,7 +50,8 @@ def references(
     """Yield the filtered n x s `signals` at doubling orders, while work allows.
 
     `response` maps k frequencies to k x f gains, `interval` holds the spectrum of
-    `matrix`, and `basis` is an approximate basis of it.
+    `matrix`, and `basis` is an approximate basis of it. `null_hint` may span its
+    null space, component by component.
     """
     n, n_signals = signals.shape
     gains = response(basis.e)
@@ -70,24 +73,65 @@ def references(
     coefficients[0] /= 2
     doubled = ((matrix - centre * sparse.identity(n)) * (2 / radius)).tocsr()
 
-    points = np.clip((basis.e - centre) / radius, -1, 1)
-    energies = np.sum(basis.forward(signals) ** 2, axis=1)
-    known = basis._spectrum.n_exact
+    def scaled(e: Array) -> Array:
+        return np.clip((e - centre) / radius, -1, 1)
+
+    rough = slice(basis._spectrum.n_exact, None)
+    rough_energies = np.sum(basis.forward(signals)[rough] ** 2, axis=1)
+    known = _known_modes(matrix, null_hint, basis, gains, response, signals)
     for order, values, moments in _partial_sums(
         doubled, coefficients[: last_order + 1], signals
     ):
-        # On exact modes the series' miss is known and is put right. That covers the
-        # mean of a signal, and filters that single out the frequency 0.
-        misses = gains - chebval(points, coefficients[: order + 1]).T
-        on_known = np.where(np.arange(n)[:, None] < known, misses, 0)
-        values = values + basis._filter(signals[:, :, None], on_known)
-        moments = moments - _moments(points[:known], energies[:known], len(moments))
+        series = coefficients[: order + 1]
+        # On exact modes the series' miss is known, and is put right. That covers
+        # the mean of a signal, and filters that single out the frequency 0.
+        misses = known.gains - chebval(scaled(known.e), series).T
+        repair = known.spectra[:, :, None] * misses[:, None, :]
+        repair = known.combine(repair.reshape(len(known.e), n_signals * n_filters))
+        moments -= _moments(scaled(known.e), known.spectra, len(moments))
         # The second estimate sees bands so narrow that they fall between the nodes.
+        misses = gains[rough] - chebval(scaled(basis.e[rough]), series).T
         squared = max(
             _squared_error(coefficients, order, moments),
-            energies[known:] @ np.sum(misses[known:] ** 2, axis=1),
+            float(rough_energies @ np.sum(misses**2, axis=1)),
         )
-        yield Reference(values, float(np.sqrt(squared)), order)
+        yield Reference(values + repair.reshape(values.shape), squared**0.5, order)
+
+
+class _KnownModes(NamedTuple):
+    """Some k exact modes, with the gains and the signals' coefficients on them."""
+
+    e: Array
+    gains: Array
+    spectra: Array
+    combine: Callable[[Array], Array]  # From k rows of coefficients to signals.
+
+
+def _known_modes(
+    matrix: Any,
+    null_hint: Array,
+    basis: ApproxBasis,
+    gains: Array,
+    response: Callable[[Array], Array],
+    signals: Array,
+) -> _KnownModes:
+    """Return the exact modes of the basis or, if it has none, the null space."""
+    n, k = len(signals), basis._spectrum.n_exact
+    if k:
+        return _KnownModes(
+            basis.e[:k],
+            gains[:k],
+            basis.forward(signals)[:k],
+            lambda c: basis.inverse(np.pad(c, [(0, n - k), (0, 0)])),
+        )
+    labels = connected_components(matrix, directed=False)[1]
+    units = null_hint / np.sqrt(np.bincount(labels, null_hint**2))[labels]
+    unmoved = np.abs(matrix @ units) <= 1e-12 * (abs(matrix) @ units)
+    modes = sparse.csc_matrix((units, (np.arange(n), labels)))
+    modes = modes[:, np.flatnonzero(np.bincount(labels, ~unmoved) == 0)]
+    e = np.zeros(modes.shape[1])
+    at_zero = response(np.zeros(1)) if len(e) else gains[:0]
+    return _KnownModes(e, at_zero, modes.T @ signals, modes.dot)
 
 
 def _partial_sums(
@@ -121,8 +165,9 @@ def _partial_sums(
             next_stop *= 2
 
 
-def _moments(points: Array, energies: Array, count: int) -> Array:
-    """Return the Chebyshev moments of energies that sit at given points."""
+def _moments(points: Array, spectra: Array, count: int) -> Array:
+    """Return the Chebyshev moments of coefficients whose modes are at `points`."""
+    energies = np.sum(spectra**2, axis=1)
     moments = np.zeros(count)
     degrees = np.arange(count)
     distinct, group = np.unique(points, return_inverse=True)

@@ -54,7 +54,8 @@ def test_any_type_of_weights_gives_the_basis_of_float64(dtype, lap_type, weights
     np.testing.assert_array_equal(G.e, reference.e)
     np.testing.assert_array_equal(np.asarray(G.U), np.asarray(reference.U))
     G.set_approx_fourier_basis(reference.fgft)
-    G.set_approx_fourier_basis(pygsp_fgft.approx_eigh(G.L, 10))
+    rounded = G.L.astype(float)
+    G.set_approx_fourier_basis(pygsp_fgft.approx_eigh((rounded + rounded.T) / 2, 10))
     assert G.fgft.n_rotations == 10
 
 
