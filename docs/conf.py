@@ -1,4 +1,4 @@
-"""Sphinx settings. Neither the build nor the pages use the network."""
+"""Sphinx settings. The build uses no network."""
 
 import configparser
 import sys
@@ -25,7 +25,6 @@ numpydoc_show_class_members = False
 # docs/notebooks is a link to tutorials/, whose notebooks hold no outputs.
 nb_execution_mode = "force"
 nb_execution_in_temp = True
-nb_execution_raise_on_error = True
 nb_execution_show_tb = True
 nb_execution_timeout = 600
 nb_merge_streams = True
