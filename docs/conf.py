@@ -28,7 +28,7 @@ nb_execution_in_temp = True
 nb_execution_show_tb = True
 nb_execution_timeout = 600
 nb_merge_streams = True
-nb_output_stderr = "remove-warn"  # A warning in a tutorial fails the build.
+nb_output_stderr = "remove"  # Progress bars go there.
 
 html_theme = "furo"
 html_title = f"{project} {release}"
