@@ -20,7 +20,7 @@ from .._estimate.bound import largest_eigenvalue_bound
 from .._estimate.probes import condensed, white_probes
 from .._estimate.reference import references
 from .._machine import require_memory
-from . import state, stock
+from . import state
 from .laplacian import belongs_to, laplacian_of
 
 # The reference's own error, over the error that it measures: the share at which it
@@ -73,7 +73,9 @@ def filter_error(
     Parameters
     ----------
     bank : pygsp.filters.Filter
-        A filter bank on a graph that has an approximate basis.
+        A filter bank on a graph that has an approximate basis. It counts as a
+        function of frequency: a band cut by rank is judged at the frequencies
+        where it cuts ``G.e``.
     signals : array_like, optional
         One signal, or a signal in each column. The default is white noise. Errors
         depend on the spectrum of the signals, so pass real ones if you have any.
@@ -214,10 +216,12 @@ def _response(bank: Filter, frequencies: Array) -> Array:
 def _outputs(bank: Filter, probes: Array, order: int) -> list[Array]:
     """Return the results of the exact method and of Chebyshev, as n x s x f."""
     signals = probes[:, :, None]
-    # Some subclasses ignore the method, so Chebyshev is taken from the base class.
+    # Gabor ignores the method and its kernels return rows, so Chebyshev is taken
+    # from a plain bank.
+    plain = Filter(bank.G, [lambda e, g=g: np.ravel(g(e)) for g in bank._kernels])
     outputs = (
         bank.filter(signals, method="exact"),
-        stock.filter(bank, signals, "chebyshev", order),
+        plain.filter(signals, method="chebyshev", order=order),
     )
     return [output.reshape(*probes.shape, bank.Nf) for output in outputs]
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -169,6 +170,8 @@ class LazyMatrix:
             return NotImplemented
         axis = max(x.ndim - 2, 0)
         product = self._contract(x, axis)
+        if isinstance(other, getattr(sys.modules.get("pandas"), "DataFrame", ())):
+            return type(other)(product, columns=other.columns)
         return _like(other, np.moveaxis(product, 0, axis) if axis else product)
 
     def __rmatmul__(self, other: Any) -> Any:

@@ -130,7 +130,8 @@ def _known_modes(
     modes = sparse.csc_matrix((units, (np.arange(n), labels)))
     modes = modes[:, np.flatnonzero(np.bincount(labels, ~unmoved) == 0)]
     e = np.zeros(modes.shape[1])
-    at_zero = response(np.zeros(1)) if len(e) else gains[:0]
+    # Some kernels scale themselves by all the frequencies that they are given.
+    at_zero = response(np.append(basis.e, 0))[-1:] if len(e) else gains[:0]
     return _KnownModes(e, at_zero, modes.T @ signals, modes.dot)
 
 

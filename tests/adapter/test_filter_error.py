@@ -115,6 +115,13 @@ def test_a_laplacian_with_no_null_space_is_covered(plain):
     assert_close(filter_error(bank), bank, np.eye(60))
 
 
+def test_a_bank_with_no_chebyshev_method_is_assessed_on_recent_pygsp(graph, rng):
+    kernel, x = filters.Heat(graph, 1), rng.standard_normal(60)
+    shifted = [lambda e, at=at: kernel.evaluate(e - at)[0] for at in graph.e]
+    result = filter_error(filters.Gabor(graph, kernel), x)
+    assert_close(result, filters.Filter(graph, shifted), x)
+
+
 def test_a_graph_with_no_edges_has_no_error():
     G = pygsp.graphs.Graph(np.zeros((4, 4)))
     G.compute_approx_fourier_basis()

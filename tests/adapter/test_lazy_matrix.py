@@ -99,6 +99,12 @@ def test_dense_idiom_that_cannot_fit_names_the_size_and_the_lazy_way(code, huge)
         evaluate(code, huge, huge.U)
 
 
+def test_a_product_keeps_the_columns_of_a_data_frame(graph, dense, rng):
+    pandas = pytest.importorskip("pandas")
+    frame = pandas.DataFrame(rng.standard_normal((60, 2)), columns=["a", "b"])
+    pandas.testing.assert_frame_equal(graph.U.T @ frame, dense.U.T @ frame)
+
+
 def test_probing_for_attributes_builds_nothing(huge):
     assert hasattr(huge.U, "sum")
     assert not hasattr(huge.U, "tocsr")
