@@ -2,21 +2,30 @@
 
 from __future__ import annotations
 
+import sys
+import warnings
 from typing import Any
 
 import numpy as np
 
-from .._basis.basis import ApproxBasis, Spectrum
+from .._basis.basis import ApproxBasis
 from .._basis.chain import Chain
 from .._basis.sketch import sketch_of
 from .._basis.transform import Array
-from .._machine import thread_count
+from .._machine import serial_blas, thread_count
 from .check import symmetric_csr
+from .draft import Draft
+from .focus import Focus
 from .options import Options, default_rotations
 from .paper import require_dense_memory, truncated_jacobi
+from .polish import polish
 from .problem import Problem
 from .progress import Progress
-from .rotations import Rotations
+from .refined import Refined
+from .rotations import UNLIMITED, Rotations
+from .structure import examine
+
+_TOL_MET = 1.03  # An error up to this many times `tol` draws no warning.
 
 
 def approx_eigh(
@@ -32,31 +41,123 @@ def approx_eigh(
     n_threads: int | None = None,
     progress: bool | None = None,
 ) -> ApproxBasis:
-    """Approximately diagonalise a real symmetric matrix."""
-    given: Any = (J, parallel, method, tol, n_exact, low_focus, polish, n_threads)
-    return factorise(A, Options(*given, progress))  # type: ignore[misc]
+    """Approximately diagonalise a real symmetric matrix, with no dense ``eigh``.
+
+    Parameters
+    ----------
+    A : array_like or sparse matrix
+        Real, square, symmetric and finite. It is left untouched.
+    J : int, optional
+        The most Givens rotations to use; a float is rounded. The default is
+        ``2 * n * log2(n)``, or no limit if `tol` is given.
+    parallel : bool
+        Take many disjoint rotations a step, or else the one best pivot a step.
+    method : {"refined", "jacobi"}
+        "refined" keeps the matrix sparse and gets low frequencies right. "jacobi"
+        is the algorithm of Le Magoarou, Gribonval and Tremblay, on a dense matrix.
+    tol : float, optional
+        Stop once :attr:`ApproxBasis.error` is this low, or at `J` if that is sooner.
+    n_exact : int, optional
+        How many of the lowest modes to make exact. A Laplacian's null space is made
+        exact as a whole. The default adds up to 7 modes to it. With 0 there is no
+        low-end stage, only rotations.
+    low_focus : float, optional
+        From 0 to 1: how strongly pivots favour low frequencies. The default is 0.25.
+        It is taken as 0 for a matrix that is not positive semidefinite.
+    polish : int
+        Iterations that re-optimise all angles together.
+    n_threads : int, optional
+        Threads for the build and for the basis's transforms. The default follows
+        ``OMP_NUM_THREADS``. Results do not depend on it.
+    progress : bool, optional
+        Show a progress bar. By default a long build does, in a terminal or notebook.
+
+    Returns
+    -------
+    ApproxBasis
+
+    Raises
+    ------
+    ValueError, TypeError
+        If the matrix or an option is not as described.
+    MemoryError
+        Before the work starts, if it cannot fit.
+
+    Warns
+    -----
+    RuntimeWarning
+        If `tol` was not reached, or if fewer modes are exact than were due.
+
+    Examples
+    --------
+    >>> import numpy as np, pygsp_fgft
+    >>> A = np.array([[2.0, 1.0, 0.0], [1.0, 2.0, 1.0], [0.0, 1.0, 2.0]])
+    >>> pygsp_fgft.approx_eigh(A, tol=1e-10).e.round(4)
+    array([0.5858, 2.    , 3.4142])
+    """
+    options = Options(
+        J=J,
+        parallel=parallel,
+        method=method,
+        tol=tol,
+        n_exact=n_exact,
+        low_focus=low_focus,
+        polish=polish,
+        n_threads=n_threads,
+        progress=progress,
+    )
+    return factorise(A, options)
 
 
 def factorise(A: Any, options: Options, null_hint: Array | None = None) -> ApproxBasis:
-    """Return the basis of a matrix."""
+    """Return the basis of a matrix, whose null space `null_hint` may span."""
     matrix = symmetric_csr(A)
-    n = matrix.shape[0]
-    require_dense_memory(n)
-    with Progress(options.progress) as progress:
-        problem = Problem(matrix, thread_count(options.n_threads), progress)
-        rotations = Rotations(default_rotations(n) if options.J is None else options.J)
-        e = truncated_jacobi(problem, rotations, options.parallel, options.tol)
-    order = np.argsort(e, kind="stable")
-    chain = Chain(n, pairs=rotations.pairs, sines=rotations.sines, mode_slots=order)
-    probes = np.random.default_rng(0).choice([-1.0, 1.0], (n, 32))
-    rest = problem.conjugate(chain, probes) - e[order, None] * probes
-    residuals = np.sqrt(np.mean(rest**2, axis=1))
-    error = float(np.linalg.norm(residuals) / (problem.norm or 1))
-    spectrum = Spectrum(
-        np.ldexp(e[order], problem.exponent),
-        np.ldexp(residuals, problem.exponent),
-        error,
-        0,
-        sketch_of(matrix),
-    )
-    return ApproxBasis(chain, spectrum, options.n_threads)
+    refined = options.method == "refined"
+    if not refined:
+        require_dense_memory(matrix.shape[0])
+    with Progress(options.progress) as progress, serial_blas():
+        problem = Problem(matrix, refined, thread_count(options.n_threads), progress)
+        structure = examine(problem, null_hint)
+        if refined:
+            build = Refined(problem, structure, options)
+            draft, out_of_memory = build.run(), build.out_of_memory
+            if build.shortfall:
+                _warn(build.shortfall)
+        else:
+            draft, out_of_memory = _as_published(problem, options)
+    _warn_if_cut_short(draft, options, out_of_memory)
+    return draft.basis(structure, sketch_of(matrix), options.n_threads)
+
+
+def _as_published(problem: Problem, options: Options) -> tuple[Draft, bool]:
+    budget = options.J
+    if budget is None:
+        budget = default_rotations(problem.n) if options.tol is None else UNLIMITED
+    rotations = Rotations(budget)
+    diagonal = truncated_jacobi(problem, rotations, options.parallel, options.tol)
+    chain = Chain(problem.n, pairs=rotations.pairs, sines=rotations.sines)
+    chain, diagonal = polish(problem, chain, diagonal, Focus(0.0), options.polish)
+    return Draft(problem, chain, diagonal, np.empty(0, int)), rotations.out_of_memory
+
+
+def _warn_if_cut_short(draft: Draft, options: Options, out_of_memory: bool) -> None:
+    reached = f"error {draft.error:.3g} with {draft.n_rotations:,} rotations"
+    if options.tol is None:
+        if out_of_memory:
+            _warn(f"Memory ran out at {reached}. Lower J.")
+    elif draft.error > _TOL_MET * options.tol:
+        if out_of_memory:
+            cause = "Memory ran out. Raise tol."
+        elif draft.n_rotations == options.J:
+            cause = "J ran out. Raise J, or leave it out."
+        else:
+            cause = "No further rotation lowers it. Raise tol."
+        _warn(f"tol={options.tol:g} was not met: reached {reached}. {cause}")
+
+
+def _warn(message: str) -> None:
+    """Warn at the first line outside this package."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("pygsp_fgft."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, RuntimeWarning, stacklevel=level)

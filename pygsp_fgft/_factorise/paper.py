@@ -45,7 +45,7 @@ def truncated_jacobi(
         if count == 0:
             break
         rotations.count += count
-        problem.progress.report("Rotations", rotations.count, rotations.budget)
+        problem.progress.report("Rotations", rotations.count, rotations.total)
         left -= removed
         if tol and left < 1e-8 * measured:  # The running sum has lost its digits.
             left = measured = _off_diagonal(dense)

@@ -3,30 +3,89 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse import csgraph
 
 from .._basis.chain import Chain
 from .._basis.transform import Array
 from .progress import Progress
 
+# Columns that go through a chain at once: enough to feed the threads, but few
+# enough values that memory stays small and Ctrl-C is seen.
+_MOST_COLUMNS = 128
+_VALUES_A_BATCH = 2**22
+
 
 class Problem:
-    """A checked matrix, scaled and renumbered, and the means of one build."""
+    """A checked matrix, scaled and renumbered, and the means of one build.
+
+    The scale is a power of two that brings the largest entry near 1, and so rounds
+    nothing. Rows are numbered by slot: `vertices[slot]` is the original row. With
+    `renumber`, each component has a run of slots, and neighbours have near ones.
+    """
 
     def __init__(
-        self, matrix: sparse.csr_matrix, n_threads: int, progress: Progress
+        self,
+        matrix: sparse.csr_matrix,
+        renumber: bool,
+        n_threads: int,
+        progress: Progress,
     ) -> None:
-        self.n = matrix.shape[0]
+        self.n = n = matrix.shape[0]
         self.n_threads = n_threads
         self.progress = progress
+        self.n_components, labels = csgraph.connected_components(
+            matrix, connection="strong"
+        )
+        self.vertices = np.arange(n)
+        if renumber and matrix.nnz:
+            order = csgraph.reverse_cuthill_mckee(matrix, symmetric_mode=True)
+            self.vertices = order[np.argsort(labels[order], kind="stable")]
+            matrix = matrix[self.vertices][:, self.vertices]
+            matrix.sort_indices()
+        self.labels = labels[self.vertices]
+        self.sizes = np.bincount(self.labels)
         self.exponent = math.frexp(np.abs(matrix.data).max(initial=0))[1]
-        self.matrix = matrix.copy()
-        self.matrix.data = np.ldexp(matrix.data, -self.exponent)
+        self.matrix = sparse.csr_matrix(
+            (np.ldexp(matrix.data, -self.exponent), matrix.indices, matrix.indptr),
+            shape=(n, n),
+        )
         self.norm = float(np.linalg.norm(self.matrix.data))
 
     def conjugate(self, chain: Chain, c: Array) -> Array:
         """Return ``U.T @ A @ U @ c``."""
         x = self.matrix @ chain.inverse(c, self.n_threads)
         return chain.forward(x, self.n_threads)
+
+    def batches(self, count: int, stage: str) -> Iterator[slice]:
+        """Cut `count` columns into batches, and report on them."""
+        width = min(_MOST_COLUMNS, max(16, _VALUES_A_BATCH // self.n // 16 * 16))
+        for first in range(0, count, width):
+            self.progress.report(stage, first, count)
+            yield slice(first, min(first + width, count))
+
+    def ranks(self, slots: Array) -> Array:
+        """Return how many earlier entries of `slots` share each one's component."""
+        labels = self.labels[slots]
+        order = np.argsort(labels, kind="stable")
+        counts = np.bincount(labels)
+        ranks = np.empty(len(slots), np.intp)
+        ranks[order] = np.arange(len(slots)) - (np.cumsum(counts) - counts)[labels[order]]
+        return ranks
+
+    def columns(
+        self, chain: Chain, slots: Array, stage: str
+    ) -> Iterator[tuple[slice, Array]]:
+        """Yield the columns `slots` of ``U.T @ A @ U``, for a chain of rotations.
+
+        Rotations never mix components, so slots of equal rank share a column.
+        """
+        ranks = self.ranks(slots)
+        for batch in self.batches(ranks.max(initial=-1) + 1, stage):
+            chosen = (ranks >= batch.start) & (ranks < batch.stop)
+            units = np.zeros((self.n, batch.stop - batch.start))
+            units[slots[chosen], ranks[chosen] - batch.start] = 1
+            yield batch, self.conjugate(chain, units)

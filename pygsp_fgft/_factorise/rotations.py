@@ -8,6 +8,8 @@ from .._basis.transform import Array
 from .._machine import fits_in_memory
 
 BYTES_A_ROTATION = 16
+UNLIMITED = 2**62
+_FIRST_SIZE = 2**19
 
 
 class Rotations:
@@ -22,6 +24,16 @@ class Rotations:
         self._sines = np.empty(0)
 
     @property
+    def full(self) -> bool:
+        """Whether the budget or the memory is used up."""
+        return self.count == self.budget or self.out_of_memory
+
+    @property
+    def total(self) -> int | None:
+        """The budget, if there is one."""
+        return None if self.budget == UNLIMITED else self.budget
+
+    @property
     def pairs(self) -> Array:
         return self._pairs[: self.count]
 
@@ -33,7 +45,7 @@ class Rotations:
         """Return space for the next rotations: less if budget or memory ends."""
         stop = min(self.count + wanted, self.budget)
         if stop > len(self._sines):
-            size = min(2 * stop, self.budget)
+            size = min(max(2 * stop, _FIRST_SIZE), self.budget)
             if fits_in_memory(2 * size * BYTES_A_ROTATION):
                 pairs, sines = np.empty((size, 2), np.int32), np.empty(size)
                 pairs[: self.count], sines[: self.count] = self.pairs, self.sines

@@ -1,0 +1,59 @@
+"""A finished chain with its errors, and its conversion to the user's basis."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._basis.basis import ApproxBasis, Spectrum
+from .._basis.chain import Chain
+from .._basis.transform import Array
+from .errors import mode_residuals
+from .problem import Problem
+from .structure import Structure
+
+
+class Draft:
+    """A basis in the problem's scale and slots. `exact` lists slots, lowest first."""
+
+    def __init__(
+        self, problem: Problem, chain: Chain, diagonal: Array, exact: Array
+    ) -> None:
+        self._problem, self._chain = problem, chain
+        self._diagonal, self._exact = diagonal, exact
+        self._residuals = mode_residuals(problem, chain, diagonal)
+        self.error = float(np.linalg.norm(self._residuals)) / (problem.norm or 1)
+        self.n_rotations = chain.n_rotations
+
+    def basis(
+        self, structure: Structure, sketch: Array, n_threads: int | None
+    ) -> ApproxBasis:
+        """Sort the modes, and return to the user's scale and numbering."""
+        problem, exact = self._problem, self._exact
+        # Dropped entries leave the tracked diagonal slightly off. The true one lies
+        # within the bounds of the spectrum, and not below the exact modes.
+        e = np.clip(self._diagonal, structure.lower_bound, structure.upper_bound)
+        if structure.semidefinite:
+            e[(e < 0) & (e > -1e-14 * structure.upper_bound)] = 0
+        others = np.delete(np.arange(problem.n), exact)
+        order = np.concatenate([exact, others[np.argsort(e[others], kind="stable")]])
+        slots = np.empty(problem.n, np.int32)
+        slots[problem.vertices] = np.arange(problem.n)
+        chain = self._chain.replace(
+            vertex_slots=slots,
+            mode_slots=order,
+            pairs=_owned(self._chain["pairs"]),
+            sines=_owned(self._chain["sines"]),
+        )
+        spectrum = Spectrum(
+            np.ldexp(np.maximum.accumulate(e[order]), problem.exponent),
+            np.ldexp(self._residuals[order], problem.exponent),
+            self.error,
+            len(exact),
+            sketch,
+        )
+        return ApproxBasis(chain, spectrum, n_threads)
+
+
+def _owned(array: Array) -> Array:
+    """Return the values of an array without the spare room behind them."""
+    return array if getattr(array.base, "size", 0) <= array.size else array.copy()

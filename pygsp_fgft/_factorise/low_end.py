@@ -1,0 +1,92 @@
+"""The low-end stage: dense blocks, then the null space, then the lowest modes."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._basis.chain import Chain
+from .._basis.transform import Array
+from .background import Background
+from .blocks import add_blocks
+from .modes import Modes, Solver
+from .problem import Problem
+from .reflections import fix_modes, fix_null_space
+from .structure import Structure
+
+# Multiplications of the stage, as a share of those of the rotations.
+_SHARE = 0.6
+# Exact modes beyond the null space: at most so many, and at most this share of the
+# stage, since each costs 2n and the block makes better use of the rest.
+_MOST_MODES = 7
+_MODES_SHARE = 0.3
+# The block's side is held down by its set-up: an eigh of its cube, and a pass of
+# each of its columns through the rotations.
+_SIDE_CUBED_A_ROW = 24_000
+MOST_SIDE = 768
+
+
+class Sizes(NamedTuple):
+    null: int = 0  # Modes of the null space.
+    modes: int = 0  # Further exact modes.
+    side: int = 0  # Of a single block that costs as much as all blocks may.
+
+
+class LowEnd:
+    """Sizes the stage, and appends it to any rotations of one problem."""
+
+    def __init__(
+        self, problem: Problem, structure: Structure, n_exact: int | None
+    ) -> None:
+        self._problem, self._structure, self._n_exact = problem, structure, n_exact
+        self._solved: dict[int, Modes] = {}
+        self.shortfall = ""  # Why fewer modes are exact than were due.
+
+    def sizes(self, n_rotations: int) -> Sizes:
+        """Return what so many rotations justify, given the modes that were asked for."""
+        n, asked = self._problem.n, self._n_exact
+        null = 0 if self._structure.null is None else self._problem.n_components
+        if asked == 0 or (asked is None and n_rotations == 0 and null < n):
+            return Sizes()
+        budget = _SHARE * 4 * n_rotations
+        modes = min(_MOST_MODES, int(_MODES_SHARE * budget / (2 * n)), n - null)
+        budget -= (2 * n + null) * (null > 0) + modes * (2 * n + modes)
+        if asked is not None:
+            modes = max(0, min(asked, n) - null)
+        side = min(
+            math.sqrt(max(budget, 0)), (_SIDE_CUBED_A_ROW * n) ** (1 / 3), MOST_SIDE, n / 2
+        )
+        return Sizes(null, modes, int(side))
+
+    def append(self, chain: Chain, diagonal: Array) -> tuple[Chain, Array]:
+        """Return the longer chain and its exact slots, and update `diagonal`."""
+        problem, null = self._problem, self._structure.null
+        sizes = self.sizes(chain.n_rotations)
+        exact = np.empty(0, np.intp)
+        if sizes == Sizes():
+            return chain, exact
+        solver = Solver(problem, self._structure, sizes.modes)
+        modes = self._solved.get(sizes.modes)
+
+        def waiting() -> None:
+            problem.progress.report("Lowest modes")
+
+        with Background(lambda check: modes or solver.directly(check)) as direct:
+            if problem.n_threads == 1:
+                direct.result(waiting)
+            chain = add_blocks(problem, chain, diagonal, sizes.side**2)
+            modes = direct.result(waiting)
+        if null is not None:
+            chain, exact = fix_null_space(problem, chain, diagonal, null)
+        modes = self._solved[sizes.modes] = modes or solver.iteratively(chain, diagonal)
+        chain, slots = fix_modes(problem, chain, diagonal, modes, exact)
+        exact = np.concatenate([exact, slots])
+        if len(slots) < sizes.modes:
+            self.shortfall = (
+                f"The eigensolver did not converge: {len(exact)} of the lowest modes "
+                f"are exact, not {sizes.null + sizes.modes}. The rest of the basis is "
+                f"sound. Pass n_exact={max(len(exact), 1)} to ask for no more."
+            )
+        return chain, exact

@@ -1,0 +1,194 @@
+"""The true lowest eigenvectors, outside a known null space, by SciPy's solvers."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import scipy.linalg
+from scipy import sparse
+from scipy.sparse import linalg
+
+from .._basis.chain import Chain
+from .._basis.transform import Array
+from .._machine import fits_in_memory
+from .problem import Problem
+from .structure import Structure
+
+# A mode is exact if its residual is below this share of the spectrum's width.
+_SOUND = 1e-10
+_DENSE_ROWS = 160  # Up to here, a dense solver is the quickest.
+# A sparse LU is used while the cube of the typical bandwidth, which tracks its
+# work, is below this many times the rows: roads and surfaces, not expanders.
+_LU_WORK_A_ROW = 4e4
+_LU_BYTES_AN_ENTRY = 400  # For each entry of the matrix.
+_RESTARTS = 40  # Of ARPACK.
+_GUARDS = 1  # Extra vectors in LOBPCG, which widen the gap that it sees.
+_BURST, _BURSTS = 25, 20  # Its iterations between two checks, and the checks.
+
+Operator = Callable[[Array], Array]
+
+
+class Modes(NamedTuple):
+    values: Array
+    vectors: Array
+
+
+class Solver:
+    """Finds `count` modes. It returns fewer if the rest did not converge."""
+
+    def __init__(self, problem: Problem, structure: Structure, count: int) -> None:
+        self._problem, self._structure, self._count = problem, structure, count
+        self._width = structure.upper_bound - min(structure.lower_bound, 0)
+        self._null = None
+        self._known = 0
+        if structure.null is not None:
+            self._known = problem.n_components
+            self._null = sparse.csr_matrix(
+                (structure.null, problem.labels, np.arange(problem.n + 1))
+            )
+        self._random = np.random.default_rng(0)
+
+    def directly(self, check: Callable[[], None]) -> Modes | None:
+        """Return the modes by a factorisation, or None if none is affordable."""
+        n, count = self._problem.n, self._count
+        if count == 0:
+            return Modes(np.empty(0), np.empty((n, 0)))
+        if n <= max(_DENSE_ROWS, 6 * (count + _GUARDS)):
+            return self._dense()
+        solve = self._factorise()
+        if solve is None:
+            return None
+
+        def inverse(x: Array) -> Array:
+            check()
+            return self._deflate(solve(self._deflate(x)))
+
+        found = self._shift_invert(inverse)
+        return found if len(found.values) == count else None
+
+    def iteratively(self, chain: Chain, diagonal: Array) -> Modes:
+        """Return the modes by LOBPCG, with an approximate basis as preconditioner."""
+        problem = self._problem
+        order = np.argsort(diagonal, kind="stable")
+        first = order[self._known :][: self._count + _GUARDS]
+        levels = diagonal - diagonal.min()
+        gains = 1 / (levels + max(0.3 * levels[first[0]], 1e-6 * levels.mean(), 1e-12))
+
+        def precondition(x: Array) -> Array:
+            c = chain.forward(self._deflate(x), problem.n_threads)
+            return self._deflate(chain.inverse(c * gains[:, None], problem.n_threads))
+
+        # Noise reaches the modes, and the components, that the basis has missed.
+        vectors = self._random.standard_normal((problem.n, len(first)))
+        vectors = precondition(precondition(vectors))
+        for burst in range(_BURSTS):
+            problem.progress.report("Lowest modes", burst)
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # Residuals are checked below.
+                try:
+                    vectors = linalg.lobpcg(
+                        self._lifted,
+                        vectors,
+                        M=precondition,
+                        largest=False,
+                        tol=0.01 * _SOUND * self._width,
+                        maxiter=_BURST,
+                    )[1]
+                except (np.linalg.LinAlgError, ValueError):
+                    return self._sound(vectors)
+            if len(self._sound(vectors, 0.02).values) == self._count:
+                break
+        return self._sound(vectors)
+
+    def _deflate(self, x: Array) -> Array:
+        return x if self._null is None else x - self._null @ (self._null.T @ x)
+
+    def _lifted(self, x: Array) -> Array:
+        """Apply the matrix with its null space moved to the top of the spectrum."""
+        out = self._problem.matrix @ x
+        if self._null is not None:
+            out += self._null @ (self._null.T @ x * (2 * self._width))
+        return out
+
+    def _dense(self) -> Modes:
+        matrix = self._lifted(np.eye(self._problem.n))
+        return self._sound(scipy.linalg.eigh(matrix, driver="evd")[1][:, : self._count])
+
+    def _factorise(self) -> Operator | None:
+        """Return a solver for the matrix, shifted just below its spectrum."""
+        matrix, structure, n = self._problem.matrix, self._structure, self._problem.n
+        if not structure.semidefinite:
+            return None
+        margin = (1e-6 if self._null is None else 1e-12) * self._width
+        shift = margin - max(structure.lower_bound, 0)
+        shifted = sparse.csr_matrix(matrix + shift * sparse.identity(n))
+        reach = np.arange(n) - np.minimum.reduceat(shifted.indices, shifted.indptr[:-1])
+        if np.mean(reach.astype(float) ** 3) > _LU_WORK_A_ROW * n:
+            return None
+        if not fits_in_memory(_LU_BYTES_AN_ENTRY * shifted.nnz):
+            return None
+        try:
+            factors = linalg.splu(
+                shifted.T,
+                permc_spec="MMD_AT_PLUS_A",
+                diag_pivot_thresh=0,
+                options={"SymmetricMode": True},
+            )
+        except (RuntimeError, MemoryError):
+            return None
+        # Unless it is proven, positive pivots show that nothing lies below the shift.
+        if structure.lower_bound < 0 and not (
+            np.array_equal(factors.perm_r, factors.perm_c)
+            and factors.U.diagonal().min() > 0
+        ):
+            return None
+        return factors.solve
+
+    def _shift_invert(self, inverse: Operator) -> Modes:
+        """Run Lanczos, then look for the copies of an eigenvalue that it can miss."""
+        count = self._count
+        values, vectors = self._lanczos(inverse, count, 1e-13)
+        if len(values) < count:
+            return Modes(np.empty(0), vectors[:, :0])
+        for _ in range(count):
+
+            def outside(x: Array, found: Array = vectors) -> Array:
+                y = inverse(x - found @ (found.T @ x))
+                return y - found @ (found.T @ y)
+
+            least = np.sort(values)[-count]
+            if not np.any(self._lanczos(outside, 1, 0.03)[0] > least * (1 + 1e-9)):
+                break
+            value, vector = self._lanczos(outside, 1, 1e-13)
+            values, vectors = np.append(values, value), np.hstack([vectors, vector])
+        return self._sound(vectors)
+
+    def _lanczos(self, apply: Operator, count: int, tol: float) -> tuple[Array, Array]:
+        n = self._problem.n
+        try:
+            return linalg.eigsh(
+                linalg.LinearOperator((n, n), apply, dtype=float),
+                count,
+                which="LA",
+                v0=self._deflate(self._random.standard_normal(n)),
+                ncv=min(n - 1, 8 if tol > 1e-6 else max(20, 3 * count)),
+                tol=tol,
+                maxiter=_RESTARTS,
+            )
+        except linalg.ArpackError:
+            return np.empty(0), np.empty((n, 0))
+
+    def _sound(self, vectors: Array, strictness: float = 1.0) -> Modes:
+        """Return the leading Ritz pairs of a subspace whose residuals are small."""
+        vectors = scipy.linalg.qr(self._deflate(vectors), mode="economic")[0]
+        images = self._lifted(vectors)
+        values, mixing = np.linalg.eigh(vectors.T @ images)
+        vectors = vectors @ mixing
+        residuals = np.linalg.norm(images @ mixing - vectors * values, axis=0)
+        sound = residuals <= strictness * _SOUND * self._width
+        sound &= values <= 1.5 * self._width
+        count = min(self._count, int(np.argmin(np.append(sound, False))))
+        return Modes(values[:count], vectors[:, :count])

@@ -1,0 +1,162 @@
+"""Runs an engine of the default method to a budget or to an error."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from .._basis.chain import Chain
+from .._basis.transform import Array
+from . import engines
+from .engines import Batch
+from .focus import Focus
+from .problem import Problem
+from .rotations import Rotations
+
+# Entries kept a row, for each rotation a row. Time and memory grow with it.
+_WIDTH = 3.5
+_LEAST_WIDTH = 48
+# The working matrix is stale once the entries held are this share of the true
+# error, or once that has fallen to the rounding of float32. Both are squared norms.
+_STALE_SHARE = 0.05
+_STALE_FALL = 1e-6
+# Rotations times columns that a refresh may always take: about a second.
+_CHEAP_REFRESH = 2e9
+# An err_d at which float64 can do no better.
+_DIAGONAL = 2e-15
+# Work ends after this many rounds that each serve under this share of the rows, as
+# at the hub of a large star: a round costs the same however little it does.
+_IDLE_ROUNDS = 64
+_IDLE_SHARE = 0.002
+
+
+def width_for(n: int, planned: float) -> float:
+    """Return the entries a row that `planned` rotations call for."""
+    return min(n, max(_LEAST_WIDTH, _WIDTH * planned / n))
+
+
+class Search:
+    """A search for rotations, which can be resumed toward a lower error."""
+
+    def __init__(
+        self, problem: Problem, budget: int, width: float, parallel: bool, focus: Focus
+    ) -> None:
+        self.rotations = Rotations(budget)
+        self.exhausted = False  # Whether the engine has no more to give.
+        self._problem = problem
+        self._width = width
+        self._engine = engines.tiled if parallel else engines.one_at_a_time
+        self._focus = focus
+        self._diagonal = problem.matrix.diagonal()
+        self._left = np.inf  # The squared norm off the diagonal, dropped or held.
+        self._batches = self._passes()
+        self._unused: Batch | None = None  # Applied by the engine, not yet taken.
+
+    def advance(self, error: float = 0.0) -> tuple[Chain, Array]:
+        """Go on until err_d is `error`, and return the rotations and the diagonal."""
+        rotations = self.rotations
+        goal = (error * self._problem.norm) ** 2 if error else -np.inf
+        while self._left > goal and not rotations.full:
+            batch = self._unused or next(self._batches, None)
+            if batch is None:
+                self.exhausted = True
+                break
+            self._take(batch, goal)
+            self._problem.progress.report("Rotations", rotations.count, rotations.total)
+        diagonal = self._diagonal.copy()
+        if self._unused is not None:
+            pairs, sines, pivots = self._unused[:3]
+            shifts = pivots * sines / np.sqrt(1 - sines**2)
+            np.add.at(diagonal, pairs, shifts[:, None] * [-1, 1])
+        return self._chain(), diagonal
+
+    @property
+    def error(self) -> float:
+        """The err_d of the rotations so far, by the engine's own account."""
+        return float(np.sqrt(max(self._left, 0))) / (self._problem.norm or 1)
+
+    def _chain(self) -> Chain:
+        rotations = self.rotations
+        return Chain(self._problem.n, pairs=rotations.pairs, sines=rotations.sines)
+
+    def _take(self, batch: Batch, goal: float) -> None:
+        """Append a batch, or the best part of it that the budget and goal allow."""
+        pairs, sines = self.rotations.room(len(batch.sines))
+        count, self._unused = len(sines), None
+        if count < len(batch.sines) or self._left - 2 * batch.pivots @ batch.pivots < goal:
+            order = np.argsort(-batch.priorities, kind="stable")
+            removed = 2 * np.cumsum(batch.pivots[order] ** 2)
+            count = min(count, int(np.searchsorted(removed, self._left - goal)) + 1)
+            if count < len(order):
+                self._unused = _part(batch, np.sort(order[count:]))
+            batch = _part(batch, np.sort(order[:count]))
+        pairs[:count], sines[:count] = batch.pairs, batch.sines
+        self.rotations.count += count
+        self._left -= 2 * batch.pivots @ batch.pivots
+
+    def _passes(self) -> Iterator[Batch]:
+        """Yield batches, starting anew from the true matrix when the held one is stale."""
+        problem = self._problem
+        rest = problem.matrix - sparse.diags(self._diagonal, format="csr")
+        start, before = float(rest.data @ rest.data), np.inf
+        idle = 0
+        while (_DIAGONAL * problem.norm) ** 2 < start < 0.9 * before:
+            self._left = start
+            for batch in self._engine(
+                rest, self._diagonal, self._focus, self._width, problem.n_threads
+            ):
+                yield batch
+                if self._engine is engines.tiled or len(batch.sines) == 0:
+                    idle += len(batch.sines) <= _IDLE_SHARE * problem.n
+                if idle > _IDLE_ROUNDS:
+                    return
+                stale = batch.energy < _STALE_SHARE * self._left
+                if self._left < _STALE_FALL * start or (stale and self._can_refresh()):
+                    break
+            if not self._can_refresh():
+                return
+            self._focus = replace(self._focus, spares_block=False)
+            before = start
+            rest, start = self._refresh()
+        self._left = start
+
+    def _can_refresh(self) -> bool:
+        columns = int(self._problem.sizes.max())
+        cheap = columns * self.rotations.count <= _CHEAP_REFRESH
+        return cheap or columns <= 8 * self._width
+
+    def _refresh(self) -> tuple[sparse.csr_matrix, float]:
+        """Renew the diagonal. Return the largest other entries and the norm of all."""
+        problem, n = self._problem, self._problem.n
+        slots, keep = np.arange(n), int(self._width) // 2 + 1
+        ranks = problem.ranks(slots)
+        energy, parts = 0.0, []
+        for batch, values in problem.columns(self._chain(), slots, "Refresh"):
+            own = slots[(ranks >= batch.start) & (ranks < batch.stop)]
+            self._diagonal[own] = values[own, ranks[own] - batch.start]
+            values[own, ranks[own] - batch.start] = 0
+            energy += float(np.vdot(values, values))
+            share = keep * problem.n_components
+            if 2 * keep < problem.sizes.max() and share < n:
+                least = np.partition(np.abs(values), n - share, axis=0)[n - share]
+                values[np.abs(values) < least] = 0
+            rows, columns = np.nonzero(values)
+            found = rows - ranks[rows] + batch.start + columns
+            parts.append((values[rows, columns], rows, found))
+        data, rows, columns = (np.concatenate(part) for part in zip(*parts, strict=True))
+        rest = sparse.csr_matrix((data, (rows, columns)), shape=(n, n))
+        return _symmetric_union(rest), energy
+
+
+def _part(batch: Batch, chosen: Array) -> Batch:
+    pairs, sines, pivots, priorities = (array[chosen] for array in batch[:4])
+    return Batch(pairs, sines, pivots, priorities, batch.energy)
+
+
+def _symmetric_union(half: sparse.csr_matrix) -> sparse.csr_matrix:
+    """Return each entry on both sides of the diagonal, averaged where both have it."""
+    present = half.astype(bool).astype(float)
+    return sparse.csr_matrix((half + half.T).multiply((present + present.T).power(-1)))

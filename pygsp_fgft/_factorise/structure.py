@@ -1,0 +1,69 @@
+"""What is known of the low end of the spectrum before any rotation."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import linalg
+
+from .._basis.transform import Array
+from .problem import Problem
+
+# Low eigenvalues are told from zero to this share of the spectrum's width.
+_RESOLUTION = 1e-3
+_DENSE_ROWS = 64  # Up to here, a dense solver is quicker than starting ARPACK.
+
+
+@dataclass(frozen=True)
+class Structure:
+    null: Array | None  # For a Laplacian: of unit norm on each component.
+    lower_bound: float  # Proven.
+    upper_bound: float
+    semidefinite: bool  # Proven, or true to within the resolution.
+
+
+def examine(problem: Problem, null_hint: Array | None) -> Structure:
+    """Recognise a Laplacian, whose null space `null_hint` (or a constant) spans."""
+    matrix, diagonal = problem.matrix, problem.matrix.diagonal()
+    hint = np.ones(problem.n)
+    if null_hint is not None:
+        hint = np.where(problem.sizes[problem.labels] > 1, null_hint[problem.vertices], 1)
+    if not np.all((hint > 0) & np.isfinite(hint)):
+        hint = np.ones(problem.n)
+    hint = hint / hint.max()
+    # Gershgorin's discs, for the matrix scaled by the hint on both sides.
+    reach = abs(matrix) @ hint / hint
+    radii = reach - np.abs(diagonal)
+    lower, upper = float(np.min(diagonal - radii)), float(np.max(diagonal + radii))
+    rounding = 1e-12 * reach + 1e-15
+    balanced = np.abs(matrix @ hint / hint) <= rounding
+    if np.all(balanced & (diagonal - radii >= -rounding)):
+        norms = np.sqrt(np.bincount(problem.labels, hint**2))
+        return Structure(hint / norms[problem.labels], 0.0, upper, True)
+    semidefinite = lower >= 0 or (
+        diagonal.min() >= 0 and _nearly_semidefinite(matrix, upper)
+    )
+    return Structure(None, lower, upper, bool(semidefinite))
+
+
+def _nearly_semidefinite(matrix: sparse.csr_matrix, upper: float) -> bool:
+    n = matrix.shape[0]
+    if n <= _DENSE_ROWS:
+        lowest = np.linalg.eigvalsh(matrix.toarray())[0]
+    else:
+        try:
+            (width,) = linalg.eigsh(
+                2 * upper * sparse.identity(n) - matrix,
+                k=1,
+                which="LA",
+                tol=_RESOLUTION,
+                maxiter=50,
+                v0=np.random.default_rng(0).standard_normal(n),
+                return_eigenvectors=False,
+            )
+        except linalg.ArpackError:
+            return False
+        lowest = 2 * upper - width
+    return bool(lowest >= -_RESOLUTION * matrix.diagonal().mean())
