@@ -79,7 +79,9 @@ def assert_one_zero_a_component(W, options, lap_type):
     converge = options["method"] == "jacobi"
     G = build(W, options, PLENTY if converge else None, lap_type)
     assert_valid(G)
-    count = connected_components(W)[0]
+    # PyGSP 0.5.1 gives an isolated vertex a 1 in its normalised Laplacian, not a 0.
+    lifted = np.count_nonzero(G.L.diagonal()[G.dw == 0])
+    count = connected_components(W)[0] - lifted
     assert np.sum(G.e <= (1e-10 if converge else 0)) == count
     assert np.abs(G.L @ G.U[:, :count]).max() < 1e-9
 
@@ -112,7 +114,7 @@ def test_no_edges_give_the_identity(options, n, lap_type):
     G = build(np.zeros((n, n)), options, lap_type=lap_type)
     assert_valid(G)
     np.testing.assert_array_equal(np.asarray(G.U), np.eye(n))
-    np.testing.assert_array_equal(G.e, np.zeros(n))
+    np.testing.assert_array_equal(G.e, G.L.diagonal())
 
 
 def test_two_vertices_are_solved_exactly(options):
