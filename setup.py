@@ -7,6 +7,7 @@ PYGSP_FGFT_BOUNDSCHECK=1  check every array index in the Cython kernels
 """
 
 import os
+import shlex
 import tempfile
 from pathlib import Path
 
@@ -51,14 +52,17 @@ class BuildKernels(build_ext):
                 "#include <omp.h>\nint main(void) { return !omp_get_max_threads(); }\n"
             )
             flags = ["-fopenmp"]
+            # The extensions are linked with LDFLAGS, but an executable is not.
+            link_flags = flags + shlex.split(os.environ.get("LDFLAGS", ""))
             try:
                 objects = self.compiler.compile(
                     [str(source)], folder, extra_postargs=flags
                 )
                 self.compiler.link_executable(
-                    objects, "probe", folder, extra_postargs=flags
+                    objects, "probe", folder, extra_postargs=link_flags
                 )
             except (CompileError, LinkError):
+                self.warn("No OpenMP was found: the kernels will use one thread.")
                 return False
         return True
 
