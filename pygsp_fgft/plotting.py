@@ -219,8 +219,9 @@ def plot_error(
     ax = _axes(ax)
     ax.plot(counts, errors, **_styled(kwargs, len(counts), marker="o"))
     ax.set(xlabel="rotations J", ylabel="diagonalisation error")
-    if counts[0] > 0 and min(errors) > 0:
-        ax.set(xscale="log", yscale="log")
+    ax.locator_params(axis="x", nbins=5)
+    if min(errors) > 0:
+        ax.set_yscale("log")
     if "label" in kwargs:
         ax.legend()
     return ax.figure, ax

@@ -23,6 +23,11 @@ FAMILIES = {
     "sensor": graphs.sensor,
     "ring": graphs.ring,
 }
+# Other readings of two families, each with the row that it is compared with.
+VARIANTS = {
+    "Erdős-Rényi, p = 0.19": (partial(graphs.erdos_renyi, p=0.19), 0),
+    "ring, shuffled": (graphs.shuffled_ring, 3),
+}
 PUBLISHED = ("PALM", "PALM_d", "sequential", "parallel")
 # The title, and the formats of our figure and of the printed one.
 MEASURES = {
@@ -33,8 +38,14 @@ MEASURES = {
 
 
 def run(run: Run) -> None:
+    sizes = (128,) if run.quick else (128, 256, 512, 1024)
+    _compare_methods(run, sizes)
+    _compare_variants(run, sizes)
+
+
+def _compare_methods(run: Run, sizes: tuple[int, ...]) -> None:
     rows = defaultdict(list)
-    for n in (128,) if run.quick else (128, 256, 512, 1024):
+    for n in sizes:
         for i, (family, make) in enumerate(FAMILIES.items()):
             with threadpool_limits(1):
                 scores = _scores(run, make, n)
@@ -60,6 +71,27 @@ def run(run: Run) -> None:
             ["n", "RCG", "graph", *PUBLISHED, *budget.DEFAULTS],
             rows[measure],
         )
+
+
+def _compare_variants(run: Run, sizes: tuple[int, ...]) -> None:
+    rows = []
+    for name, (make, family) in VARIANTS.items():
+        for n in sizes:
+            draws = []
+            for seed in range(run.draws):
+                L = make(n, seed).L
+                compute = partial(_jacobi_errors, L, palm.multiplications(n) // 4)
+                draws.append(run.cache.arrays("table2-variant", L, compute)["err_d"])
+            theirs = printed.FAMILIES["err_d"][n][family][2:]
+            pairs = zip(np.mean(draws, axis=0), theirs, strict=True)
+            rows.append([name, f"{n}", *(beside(*p, ".3f", ".2f") for p in pairs)])
+    caption = f"err_d on variants of two families. Means of {run.draws} graphs."
+    run.table("table2_variants", caption, ["graph", "n", *PUBLISHED[2:]], rows)
+
+
+def _jacobi_errors(L: Any, J: int) -> dict[str, list[float]]:
+    bases = (pygsp_fgft.approx_eigh(L, J, p, method="jacobi") for p in (False, True))
+    return {"err_d": [metrics.err_d(L, basis) for basis in bases]}
 
 
 def _scores(run: Run, make: Callable[..., Any], n: int) -> dict[str, list[Any]]:

@@ -15,8 +15,8 @@ from scipy import io, sparse, spatial
 _COMMUNITY_REACH = 0.5
 
 
-def erdos_renyi(n: int, seed: int) -> graphs.Graph:
-    return _bernoulli(np.full((n, n), 0.1), seed)
+def erdos_renyi(n: int, seed: int, p: float = 0.1) -> graphs.Graph:
+    return _bernoulli(np.full((n, n), p), seed)
 
 
 def block_model(n: int, k: int, degree: float, share: float, seed: int) -> graphs.Graph:
@@ -52,6 +52,11 @@ def sensor(n: int, seed: int) -> graphs.Graph:
 
 def ring(n: int, seed: int) -> graphs.Graph:
     return graphs.Ring(n)
+
+
+def shuffled_ring(n: int, seed: int) -> graphs.Graph:
+    order = np.random.default_rng(seed).permutation(n)
+    return graphs.Graph(sparse.csr_matrix(graphs.Ring(n).W)[order][:, order])
 
 
 def from_file(path: Path) -> graphs.Graph:
