@@ -144,7 +144,8 @@ def filter_error(
     if not result.reliable:
         warnings.warn(
             f"The reference, a polynomial of order {reference.order}, is too rough to "
-            f"tell the errors of this bank: each may be off by "
+            f"tell the errors of this bank closely: {exact:.2g} for the exact method "
+            f"and {chebyshev:.2g} for Chebyshev may each be off by "
             f"{result.uncertainty:.2g}. Smoother filters or fewer signals help.",
             RuntimeWarning,
             stacklevel=2,

@@ -166,7 +166,9 @@ def _check_blocks(n: int, arrays: Mapping[str, Array]) -> None:
     slots, values = arrays["block_slots"], arrays["block_values"]
     _require(_distinct_slots(slots, n), "block_slots", "has a bad or repeated index")
     _require(
-        np.all(sizes > 0) and sizes.sum() == len(slots) and sizes @ sizes == len(values),
+        np.all(sizes > 0)
+        and sizes.sum() == len(slots)
+        and sizes @ sizes == len(values),
         "block_sizes",
         "does not match the blocks",
     )

@@ -96,7 +96,7 @@ def approx_eigh(
     array([0.5858, 2.    , 3.4142])
     """
     options = Options(
-        J=J,
+        J=J,  # type: ignore[arg-type]  # A float is rounded there.
         parallel=parallel,
         method=method,
         tol=tol,
@@ -158,6 +158,8 @@ def _warn_if_cut_short(draft: Draft, options: Options, out_of_memory: bool) -> N
 def _warn(message: str) -> None:
     """Warn at the first line outside this package."""
     level, frame = 1, sys._getframe()
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("pygsp_fgft."):
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(
+        "pygsp_fgft."
+    ):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, RuntimeWarning, stacklevel=level)

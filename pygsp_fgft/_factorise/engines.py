@@ -15,6 +15,7 @@ from scipy import sparse
 
 from .._basis.transform import Array
 from .._kernels.clusters import Clusters
+from .._kernels.greedy import GreedyMatrix
 from .._kernels.tiles import TiledMatrix, most_tiles
 from .focus import Focus
 
@@ -25,9 +26,11 @@ _MOST_JOINS = 0.4
 _LEAST_JOINS = 0.15
 # Between the two, a round ends when scores have fallen by this factor.
 _PACE = 0.35
-_EXTRA_LEVELS = 16  # See Clusters.merge.
+# A tile, once formed, goes on to pivots that score this share of the threshold.
+_REACH = 0.4
+_EXTRA_LEVELS = 24  # See Clusters.merge.
 # The size dropped, as a share of a typical row's largest: its least and its most.
-_LEAST_DROP = 0.01
+_LEAST_DROP = 0.005
 _MOST_DROP = 0.6
 # The entries held never exceed this multiple of the width.
 OVERSHOOT = 2.0
@@ -58,7 +61,9 @@ def tiled(
         spare = 0.25 * OVERSHOOT * target
         growth = (OVERSHOOT * target - spare) / held
         before = held
-        held, energy = matrix.update(focus.parameters(diagonal, gain), drop, growth, spare)
+        held, energy = matrix.update(
+            focus.parameters(diagonal, gain), drop, growth, spare
+        )
         live = matrix.keys[:, 0] > 0
         n_live = np.count_nonzero(live)
         if n_live == 0:
@@ -79,18 +84,14 @@ def tiled(
         drop = np.clip(
             drop * expected / target, _LEAST_DROP * typical, _MOST_DROP * typical
         )
-        batch = Batch(*matrix.rotate(members[: clusters.pack(members)], threshold), energy)
-        if TRACE:
-            print(f"{len(batch.sines)/n:.2f} held {held/n:.0f} drop {drop/typical:.3f} typ {typical:.4f} thr {_score(threshold):.2e}")
-        yield batch
-TRACE = False
+        tiles = members[: clusters.pack(members)]
+        yield Batch(*matrix.rotate(tiles, _key(_REACH * _score(threshold))), energy)
 
 
 def one_at_a_time(
     rest: sparse.csr_matrix, diagonal: Array, focus: Focus, width: float, n_threads: int
 ) -> Iterator[Batch]:
     """Yield runs of rotations, each the best of the whole matrix."""
-    from .._kernels.greedy import GreedyMatrix
     n = len(diagonal)
     gain = focus.gain(diagonal, rest.data)
     matrix = GreedyMatrix(*_arrays(rest), diagonal, max(width * n, rest.nnz))

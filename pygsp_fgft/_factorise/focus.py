@@ -12,13 +12,15 @@ DEFAULT_LOW_FOCUS = 0.25
 
 # Powers of a pivot's lower and higher diagonal, for each unit of `low_focus`.
 _LOW_POWER = 2.0
-_HIGH_POWER = 1.67
+_HIGH_POWER = 2.5
 # Shares of the diagonal at the edge of the dense block. Below _FLOOR, a lower row
 # earns no more rotations. Below _CUT, pivots are left to the block.
 _FLOOR = 0.3
 _CUT = 1.0
 # Added to each diagonal, as a share of their mean.
 _OFFSET = 1e-3
+# Rows above this multiple of the mean weigh the same, or hubs would be neglected.
+_CEILING = 1.0
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Focus:
 
     def parameters(self, diagonal: Array, gain: float = 1.0) -> dict[str, float]:
         """Return the kernels' Focus struct for the present diagonal."""
-        edge = 0.0
+        edge, mean = 0.0, float(np.abs(diagonal).mean())
         if 0 < self.block < len(diagonal):
             edge = float(np.partition(diagonal, self.block)[self.block])
         return {
@@ -37,14 +39,15 @@ class Focus:
             "low_power": _LOW_POWER * self.strength,
             "high_power": _HIGH_POWER * self.strength,
             "floor": _FLOOR * max(edge, 0.0),
-            "offset": _OFFSET * float(np.abs(diagonal).mean()) + 1e-30,
+            "ceiling": _CEILING * mean,
+            "offset": _OFFSET * mean + 1e-30,
             "cut": _CUT * edge if self.spares_block else -1e30,
         }
 
     def weights(self, diagonal: Array) -> tuple[Array, Array]:
         """Return each row's weight as the lower and the higher end of a pivot."""
         given = self.parameters(diagonal)
-        level = np.maximum(diagonal, given["floor"]) + given["offset"]
+        level = np.clip(diagonal, given["floor"], given["ceiling"]) + given["offset"]
         return level ** -given["low_power"], level ** -given["high_power"]
 
     def gain(self, diagonal: Array, rest: Array) -> float:

@@ -45,7 +45,7 @@ class LowEnd:
         self.shortfall = ""  # Why fewer modes are exact than were due.
 
     def sizes(self, n_rotations: int) -> Sizes:
-        """Return what so many rotations justify, given the modes that were asked for."""
+        """Return what so many rotations justify, given the modes asked for."""
         n, asked = self._problem.n, self._n_exact
         null = 0 if self._structure.null is None else self._problem.n_components
         if asked == 0 or (asked is None and n_rotations == 0 and null < n):
@@ -56,7 +56,10 @@ class LowEnd:
         if asked is not None:
             modes = max(0, min(asked, n) - null)
         side = min(
-            math.sqrt(max(budget, 0)), (_SIDE_CUBED_A_ROW * n) ** (1 / 3), MOST_SIDE, n / 2
+            math.sqrt(max(budget, 0)),
+            (_SIDE_CUBED_A_ROW * n) ** (1 / 3),
+            MOST_SIDE,
+            n / 2,
         )
         return Sizes(null, modes, int(side))
 

@@ -105,7 +105,7 @@ def _unwind(
     slopes: Array,
     n_threads: int,
 ) -> Array:
-    """Add the slopes of ``vdot(pull, y)``, and return `pull` from before the rotations."""
+    """Add the slopes of ``vdot(pull, y)``, and return `pull` rotated back."""
     panels = [
         np.ascontiguousarray(a.reshape(len(a), _PANELS, PANEL_WIDTH).swapaxes(0, 1))
         for a in (y, pull)

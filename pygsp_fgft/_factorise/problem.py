@@ -73,7 +73,9 @@ class Problem:
         order = np.argsort(labels, kind="stable")
         counts = np.bincount(labels)
         ranks = np.empty(len(slots), np.intp)
-        ranks[order] = np.arange(len(slots)) - (np.cumsum(counts) - counts)[labels[order]]
+        ranks[order] = (
+            np.arange(len(slots)) - (np.cumsum(counts) - counts)[labels[order]]
+        )
         return ranks
 
     def columns(

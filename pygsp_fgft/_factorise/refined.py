@@ -43,7 +43,9 @@ def build_memory(
 class Refined:
     """One build by the default method."""
 
-    def __init__(self, problem: Problem, structure: Structure, options: Options) -> None:
+    def __init__(
+        self, problem: Problem, structure: Structure, options: Options
+    ) -> None:
         self._problem, self._options = problem, options
         self._low_end = LowEnd(problem, structure, options.n_exact)
         strength = DEFAULT_LOW_FOCUS if options.low_focus is None else options.low_focus
@@ -107,7 +109,9 @@ class Refined:
     def _memory(self, planned: int) -> float:
         problem = self._problem
         largest = int(problem.sizes.max())
-        return build_memory(problem.n, problem.matrix.nnz, planned, self._options, largest)
+        return build_memory(
+            problem.n, problem.matrix.nnz, planned, self._options, largest
+        )
 
     def _focus(self, planned: int, spares_block: bool) -> Focus:
         sizes = self._low_end.sizes(planned)

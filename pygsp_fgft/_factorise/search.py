@@ -86,7 +86,10 @@ class Search:
         """Append a batch, or the best part of it that the budget and goal allow."""
         pairs, sines = self.rotations.room(len(batch.sines))
         count, self._unused = len(sines), None
-        if count < len(batch.sines) or self._left - 2 * batch.pivots @ batch.pivots < goal:
+        if (
+            count < len(batch.sines)
+            or self._left - 2 * batch.pivots @ batch.pivots < goal
+        ):
             order = np.argsort(-batch.priorities, kind="stable")
             removed = 2 * np.cumsum(batch.pivots[order] ** 2)
             count = min(count, int(np.searchsorted(removed, self._left - goal)) + 1)
@@ -98,7 +101,7 @@ class Search:
         self._left -= 2 * batch.pivots @ batch.pivots
 
     def _passes(self) -> Iterator[Batch]:
-        """Yield batches, starting anew from the true matrix when the held one is stale."""
+        """Yield batches, and renew the held matrix whenever it is stale."""
         problem = self._problem
         rest = problem.matrix - sparse.diags(self._diagonal, format="csr")
         start, before = float(rest.data @ rest.data), np.inf
@@ -146,7 +149,9 @@ class Search:
             rows, columns = np.nonzero(values)
             found = rows - ranks[rows] + batch.start + columns
             parts.append((values[rows, columns], rows, found))
-        data, rows, columns = (np.concatenate(part) for part in zip(*parts, strict=True))
+        data, rows, columns = (
+            np.concatenate(part) for part in zip(*parts, strict=True)
+        )
         rest = sparse.csr_matrix((data, (rows, columns)), shape=(n, n))
         return _symmetric_union(rest), energy
 

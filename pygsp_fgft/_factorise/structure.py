@@ -29,7 +29,9 @@ def examine(problem: Problem, null_hint: Array | None) -> Structure:
     matrix, diagonal = problem.matrix, problem.matrix.diagonal()
     hint = np.ones(problem.n)
     if null_hint is not None:
-        hint = np.where(problem.sizes[problem.labels] > 1, null_hint[problem.vertices], 1)
+        hint = np.where(
+            problem.sizes[problem.labels] > 1, null_hint[problem.vertices], 1
+        )
     if not np.all((hint > 0) & np.isfinite(hint)):
         hint = np.ones(problem.n)
     hint = hint / hint.max()

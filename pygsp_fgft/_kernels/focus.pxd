@@ -15,6 +15,7 @@ cdef struct Focus:
     double gain  # Keeps sizes near 1, so that scores stay within float32.
     double low_power, high_power
     double floor  # Diagonals below it weigh the same.
+    double ceiling  # And so do those above it.
     double offset  # Added to a diagonal, to keep its weights finite.
     double cut
 
@@ -22,7 +23,9 @@ cdef struct Focus:
 cdef inline void weigh(
     const Focus *focus, double diagonal, float *as_low, float *as_high
 ) noexcept nogil:
-    cdef float level = log2f(<float>(max(diagonal, focus.floor) + focus.offset))
+    cdef float level = log2f(
+        <float>(min(max(diagonal, focus.floor), focus.ceiling) + focus.offset)
+    )
     as_low[0] = <float>focus.gain * exp2f(<float>-focus.low_power * level)
     as_high[0] = exp2f(<float>-focus.high_power * level)
 

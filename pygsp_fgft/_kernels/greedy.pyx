@@ -241,5 +241,7 @@ cdef class GreedyMatrix:
         self.scores[index] = best
         while node:
             left, right = self.winners[2 * node], self.winners[2 * node + 1]
-            self.winners[node] = right if self.scores[right] > self.scores[left] else left
+            self.winners[node] = (
+                right if self.scores[right] > self.scores[left] else left
+            )
             node //= 2

@@ -1,9 +1,10 @@
-from libc.stdint cimport int16_t, int32_t
+from libc.stdint cimport int16_t, int32_t, uint8_t
 
 
 cdef extern from "simd/tile.h" nogil:
     enum:
         TILE
+        MOST_TURNS
         CANDIDATES
 
     ctypedef struct Entry:
@@ -23,9 +24,18 @@ cdef extern from "simd/tile.h" nogil:
         float c, s
         int16_t p, q
 
-    ctypedef struct Mixing:
-        const Turn *turns
-        int32_t count, strip
+    ctypedef struct Place:
+        int32_t group
+        uint8_t offset, size, first_turn, n_turns
+
+    ctypedef struct Spread:
+        float *strips
+        int32_t *seats
+        int32_t *first_strip
+        Place *groups
+        int32_t *kept
+        const Member *members
+        Py_ssize_t n_strips, n_groups, n_kept
 
     ctypedef struct Survey:
         int32_t keys[CANDIDATES][TILE]
@@ -37,22 +47,17 @@ cdef extern from "simd/tile.h" nogil:
             const float *tile, const Lanes *lanes, float cut
         ) noexcept nogil
         void scatter(
-            float *strips, const int32_t *strip_of, const Entry *entries,
-            Py_ssize_t count, const float *factors,
+            Spread *spread, const Place *places, const Entry *entries, Py_ssize_t count,
+            const float *factors,
         ) noexcept nogil
-        void mix(float *strips, const Mixing *mixings, Py_ssize_t count) noexcept nogil
-        Py_ssize_t sift(
-            float *strips, const Member *columns, Py_ssize_t count, const Lanes *lanes,
-            float drop, int32_t *kept, int32_t *sizes,
+        void mix(Spread *spread, const Turn *turns) noexcept nogil
+        void sift(
+            Spread *spread, const Lanes *lanes, float drop, int32_t *sizes
         ) noexcept nogil
         void survey(
-            const float *strips, const Member *columns, const int32_t *kept,
-            Py_ssize_t count, const Lanes *lanes, float cut, int32_t index_mask,
+            const Spread *spread, const Lanes *lanes, float cut, int32_t index_mask,
             Survey *out,
         ) noexcept nogil
-        void unload(
-            float *strips, const Member *columns, const int32_t *kept,
-            Py_ssize_t count, Entry **cursors,
-        ) noexcept nogil
+        void unload(const Spread *spread, Entry **cursors) noexcept nogil
 
     const Loops **loops_of_path

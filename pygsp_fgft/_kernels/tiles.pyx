@@ -9,7 +9,7 @@ are stored. What is dropped on the way changes later pivots, never orthogonality
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from cython.parallel cimport prange, threadid
-from libc.math cimport sqrt
+from libc.math cimport fabsf, sqrt
 from libc.stdint cimport int32_t, int64_t, uint8_t, uintptr_t
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memcpy, memset
@@ -17,8 +17,8 @@ from libc.string cimport memcpy, memset
 from .cpu cimport path
 from .focus cimport Focus, weigh
 from .givens cimport tangent
-from .tile cimport (CANDIDATES, TILE, Entry, Lanes, Loops, Member, Mixing, Survey, Turn,
-                    loops_of_path)
+from .tile cimport (CANDIDATES, MOST_TURNS, TILE, Entry, Lanes, Loops, Member, Place,
+                    Spread, Survey, Turn, loops_of_path)
 
 import numpy as np
 
@@ -26,7 +26,6 @@ cdef extern from *:
     void prefetch "__builtin_prefetch"(const void *address) noexcept nogil
 
 cdef enum:
-    MOST_TURNS = 48  # Rotations of a tile in one round.
     WOVEN = 8  # Tiles whose rotations are interleaved, for the CPU to overlap them.
     TILES_A_BATCH = 4096  # Between two looks at Ctrl-C.
 
@@ -38,27 +37,12 @@ cdef struct Found:  # What the caller learns of a Turn.
     double sine, pivot
     int32_t priority
 
-cdef struct Tile:  # Members that were rotated together, a group, are adjacent.
-    Member members[TILE]
-    Turn turns[MOST_TURNS]  # Sorted by group.
-    Found found[MOST_TURNS]
+cdef struct Tile:  # Its members and turns are apart, since other tiles read them.
     float inner[TILE * TILE]  # The rotated entries among the members.
+    Found found[MOST_TURNS]
     int32_t size, n_turns
     int64_t n_entries  # Of its rows, after the update.
     double energy  # Their squared norm.
-
-cdef struct Place:  # Where a row is in this round, and its group.
-    int32_t tile
-    uint8_t first_lane, n_lanes, first_turn, n_turns
-
-cdef struct Workspace:  # Of one thread. Between tiles, strips are 0 and strip_of -1.
-    float *strips
-    int32_t *strip_of
-    Member *columns  # The column of each strip.
-    Mixing *mixings
-    int32_t *kept
-    Py_ssize_t n_strips, n_mixings
-    bint failed
 
 cdef struct Limits:
     float drop  # The size up to which entries are dropped.
@@ -86,6 +70,12 @@ cdef inline void annihilate(float *inner, Turn turn) noexcept nogil:
         inner[lane * TILE + q] = inner[q * TILE + lane]
 
 
+cdef inline void fetch(const Row *row) noexcept nogil:
+    cdef Py_ssize_t line
+    for line in range(min(row.size // 8 + 1, 32)):
+        prefetch(row.entries + 8 * line)
+
+
 cdef inline bint resize(Row *row, int32_t size) noexcept nogil:
     """Make room for `size` entries, with at most twice that. The old ones are lost."""
     if size > row.capacity or row.capacity > 2 * size + 32:
@@ -109,12 +99,15 @@ cdef class TiledMatrix:
     cdef int32_t[:, ::1] keys_view, partners_view
     cdef float[::1] largest_view
     cdef double[::1] diagonal
-    cdef int32_t[::1] seats  # TILE * tile + lane of each row, while rotating.
+    cdef int32_t[::1] seats  # Of each row, before they are sorted by group.
     cdef Row *rows
     cdef Place *places
     cdef Tile *tiles
-    cdef Workspace **spaces
-    cdef object buffers  # Owns the memory of places, tiles and workspaces.
+    cdef Member *members  # By seat.
+    cdef Turn *turns  # MOST_TURNS a tile, sorted by group.
+    cdef Spread **spreads  # One a thread.
+    cdef object buffers  # Owns the memory of all of these but the rows.
+    cdef bint failed
     cdef const Loops *loops
     cdef Focus focus
     cdef Py_ssize_t n, n_tiles
@@ -134,9 +127,11 @@ cdef class TiledMatrix:
         self.buffers = []
         self.places = <Place *>self.allocate(n * sizeof(Place))
         self.tiles = <Tile *>self.allocate(most_tiles(n) * sizeof(Tile))
-        self.spaces = <Workspace **>self.allocate(n_threads * sizeof(Workspace *))
+        self.members = <Member *>self.allocate(most_tiles(n) * TILE * sizeof(Member))
+        self.turns = <Turn *>self.allocate(most_tiles(n) * MOST_TURNS * sizeof(Turn))
+        self.spreads = <Spread **>self.allocate(n_threads * sizeof(Spread *))
         for i in range(n_threads):
-            self.spaces[i] = self.new_workspace()
+            self.spreads[i] = self.new_spread()
         self.rows = <Row *>calloc(n, sizeof(Row))
         if self.rows == NULL:
             raise MemoryError("No memory is left for the working matrix.")
@@ -161,16 +156,17 @@ cdef class TiledMatrix:
         self.buffers.append(memory.base)
         return <void *>((<uintptr_t>&memory[0] + 63) & ~(<uintptr_t>63))
 
-    cdef Workspace *new_workspace(self) except NULL:
-        cdef Py_ssize_t most = self.n + TILE
-        cdef Workspace *space = <Workspace *>self.allocate(sizeof(Workspace))
-        space.strips = <float *>self.allocate(most * TILE * sizeof(float))
-        space.strip_of = <int32_t *>self.allocate(most * sizeof(int32_t))
-        space.columns = <Member *>self.allocate(most * sizeof(Member))
-        space.mixings = <Mixing *>self.allocate(most * sizeof(Mixing))
-        space.kept = <int32_t *>self.allocate(most * sizeof(int32_t))
-        memset(space.strip_of, 0xFF, most * sizeof(int32_t))
-        return space
+    cdef Spread *new_spread(self) except NULL:
+        cdef Py_ssize_t most = self.n + 2 * TILE, n_seats = most_tiles(self.n) * TILE
+        cdef Spread *spread = <Spread *>self.allocate(sizeof(Spread))
+        spread.strips = <float *>self.allocate(most * TILE * sizeof(float))
+        spread.seats = <int32_t *>self.allocate(most * sizeof(int32_t))
+        spread.first_strip = <int32_t *>self.allocate(n_seats * sizeof(int32_t))
+        spread.groups = <Place *>self.allocate(most * sizeof(Place))
+        spread.kept = <int32_t *>self.allocate(most * sizeof(int32_t))
+        spread.members = self.members
+        memset(spread.first_strip, 0xFF, n_seats * sizeof(int32_t))
+        return spread
 
     def rotate(self, const int32_t[:, ::1] members, int32_t threshold):
         """Rotate within each row of `members` while a pivot's key reaches `threshold`.
@@ -194,6 +190,7 @@ cdef class TiledMatrix:
         self, Py_ssize_t t, const int32_t *rows, int32_t threshold
     ) noexcept nogil:
         cdef Tile draft
+        cdef Turn[MOST_TURNS] turns
         cdef Lanes lanes
         cdef int lane, p, q
         cdef int32_t key, priority = 0x7FFFFFFF
@@ -202,7 +199,7 @@ cdef class TiledMatrix:
         draft.size = draft.n_turns = 0
         while draft.size < TILE and rows[draft.size] >= 0:
             draft.size += 1
-        self.load_inner(t, rows, &draft, threshold)
+        self.load_inner(t, rows, &draft)
         for lane in range(draft.size):
             self.weigh_lane(&lanes, lane, rows[lane])
         while draft.n_turns < MOST_TURNS:
@@ -218,58 +215,69 @@ cdef class TiledMatrix:
             self.weigh_lane(&lanes, p, rows[p])
             self.weigh_lane(&lanes, q, rows[q])
             priority = min(priority, key)
-            draft.turns[draft.n_turns] = Turn(<float>c, <float>(slope * c), p, q)
+            turns[draft.n_turns] = Turn(<float>c, <float>(slope * c), p, q)
             draft.found[draft.n_turns] = Found(slope * c, pivot, priority)
-            annihilate(draft.inner, draft.turns[draft.n_turns])
+            annihilate(draft.inner, turns[draft.n_turns])
             draft.n_turns += 1
-        self.settle(t, rows, &draft)
+        self.settle(t, rows, &draft, turns)
 
     cdef void load_inner(
-        self, Py_ssize_t t, const int32_t *rows, Tile *draft, int32_t threshold
+        self, Py_ssize_t t, const int32_t *rows, Tile *draft
     ) noexcept nogil:
+        cdef float[TILE][2 * TILE] wide  # Entries of other tiles land in column TILE.
+        cdef const int32_t *seats = &self.seats[0]
         cdef Py_ssize_t lane, i
         cdef size_t other
         cdef Row row
-        memset(draft.inner, 0, sizeof(draft.inner))
+        memset(wide, 0, sizeof(wide))
         for lane in range(draft.size):
-            prefetch(self.rows[rows[lane]].entries)
+            fetch(&self.rows[rows[lane]])
         for lane in range(draft.size):
             row = self.rows[rows[lane]]
             for i in range(row.size):
-                other = self.seats[row.entries[i].column] - t * TILE
-                if other < TILE:
-                    draft.inner[lane * TILE + other] = row.entries[i].value
-                    draft.inner[other * TILE + lane] = row.entries[i].value
+                other = seats[row.entries[i].column] - t * TILE
+                wide[lane][min(other, <size_t>TILE)] = row.entries[i].value
+        # Rounding can drop an entry from one triangle only. Keep the larger.
+        for lane in range(TILE):
+            for i in range(TILE):
+                draft.inner[lane * TILE + i] = (
+                    wide[lane][i] if fabsf(wide[lane][i]) > fabsf(wide[i][lane])
+                    else wide[i][lane]
+                )
 
     cdef inline void weigh_lane(
         self, Lanes *lanes, int lane, int32_t row
     ) noexcept nogil:
         lanes.diagonal[lane] = <float>self.diagonal[row]
-        weigh(&self.focus, self.diagonal[row], &lanes.as_low[lane], &lanes.as_high[lane])
+        weigh(
+            &self.focus, self.diagonal[row], &lanes.as_low[lane], &lanes.as_high[lane]
+        )
 
     cdef void settle(
-        self, Py_ssize_t t, const int32_t *rows, const Tile *draft
+        self, Py_ssize_t t, const int32_t *rows, const Tile *draft, const Turn *turns
     ) noexcept nogil:
         """Store a rotated tile, with its members and turns sorted by group."""
         cdef Tile *tile = &self.tiles[t]
         cdef uint8_t[TILE] group, moved, lanes_done, turns_done
+        cdef Turn *stored = self.turns + t * MOST_TURNS
         cdef Place[TILE] places
+        cdef Place place
         cdef int lane, other, j, at, first_lane = 0, first_turn = 0
         cdef uint8_t kept, lost
         for lane in range(TILE):
-            group[lane], places[lane] = lane, Place(t, 0, 0, 0, 0)
+            group[lane], places[lane] = lane, Place(0, 0, 0, 0, 0)
         for j in range(draft.n_turns):
-            kept, lost = group[draft.turns[j].p], group[draft.turns[j].q]
+            kept, lost = group[turns[j].p], group[turns[j].q]
             for lane in range(TILE):
                 group[lane] = kept if group[lane] == lost else group[lane]
         for lane in range(TILE):
-            places[group[lane]].n_lanes += 1
+            places[group[lane]].size += 1
         for j in range(draft.n_turns):
-            places[group[draft.turns[j].p]].n_turns += 1
+            places[group[turns[j].p]].n_turns += 1
         for j in range(TILE):
-            places[j].first_lane = lanes_done[j] = first_lane
+            places[j].group, lanes_done[j] = t * TILE + first_lane, first_lane
             places[j].first_turn = turns_done[j] = first_turn
-            first_lane += places[j].n_lanes
+            first_lane += places[j].size
             first_turn += places[j].n_turns
         for lane in range(TILE):
             moved[lane] = lanes_done[group[lane]]
@@ -282,18 +290,22 @@ cdef class TiledMatrix:
                     draft.inner[lane * TILE + other]
                 )
         for lane in range(draft.size):
-            tile.members[moved[lane]].row = rows[lane]
-            self.places[rows[lane]] = places[group[lane]]
+            self.members[t * TILE + moved[lane]].row = rows[lane]
+            place = places[group[lane]]
+            place.offset = moved[lane] - place.group % TILE
+            self.places[rows[lane]] = place
         for j in range(draft.n_turns):
-            at = turns_done[group[draft.turns[j].p]]
-            turns_done[group[draft.turns[j].p]] += 1
-            tile.turns[at], tile.found[at] = draft.turns[j], draft.found[j]
-            tile.turns[at].p = moved[draft.turns[j].p]
-            tile.turns[at].q = moved[draft.turns[j].q]
+            at = turns_done[group[turns[j].p]]
+            turns_done[group[turns[j].p]] += 1
+            tile.found[at] = draft.found[j]
+            stored[at] = Turn(
+                turns[j].c, turns[j].s, moved[turns[j].p], moved[turns[j].q]
+            )
 
     cdef collect(self):
         cdef Py_ssize_t t, first = 0, stop, j, count = 0, longest
         cdef const Tile *tile
+        cdef Turn turn
         for t in range(self.n_tiles):
             count += self.tiles[t].n_turns
         arrays = (
@@ -312,8 +324,9 @@ cdef class TiledMatrix:
                 for t in range(first, stop):
                     tile = &self.tiles[t]
                     if j < tile.n_turns:
-                        pairs[count, 0] = tile.members[tile.turns[j].p].row
-                        pairs[count, 1] = tile.members[tile.turns[j].q].row
+                        turn = self.turns[t * MOST_TURNS + j]
+                        pairs[count, 0] = self.members[t * TILE + turn.p].row
+                        pairs[count, 1] = self.members[t * TILE + turn.q].row
                         sines[count] = tile.found[j].sine
                         pivots[count] = tile.found[j].pivot
                         priorities[count] = tile.found[j].priority
@@ -332,72 +345,71 @@ cdef class TiledMatrix:
         cdef double energy = 0
         self.focus = focus
         for t in prange(self.n_tiles, nogil=True, num_threads=self.n_threads):
-            self.weigh_members(&self.tiles[t])
+            self.weigh_members(t)
         while first < self.n_tiles:
             stop = min(first + TILES_A_BATCH, self.n_tiles)
             for t in prange(first, stop, nogil=True, num_threads=self.n_threads,
                             schedule="dynamic", chunksize=4):
-                self.update_tile(&self.tiles[t], self.spaces[threadid()], limits)
+                self.update_tile(t, self.spreads[threadid()], limits)
             PyErr_CheckSignals()
             first = stop
-        for t in range(self.n_threads):
-            if self.spaces[t].failed:
-                raise MemoryError("No memory is left for the working matrix.")
+        if self.failed:
+            raise MemoryError("No memory is left for the working matrix.")
         for t in range(self.n_tiles):
             n_entries += self.tiles[t].n_entries
             energy += self.tiles[t].energy
         return n_entries, energy
 
-    cdef void weigh_members(self, Tile *tile) noexcept nogil:
+    cdef void weigh_members(self, Py_ssize_t t) noexcept nogil:
         cdef Member *member
         cdef int lane
-        for lane in range(tile.size):
-            member = &tile.members[lane]
+        for lane in range(self.tiles[t].size):
+            member = &self.members[t * TILE + lane]
             member.diagonal = <float>self.diagonal[member.row]
             weigh(
                 &self.focus, self.diagonal[member.row], &member.as_low, &member.as_high
             )
 
     cdef void update_tile(
-        self, Tile *tile, Workspace *space, Limits limits
+        self, Py_ssize_t t, Spread *spread, Limits limits
     ) noexcept nogil:
+        cdef Tile *tile = &self.tiles[t]
+        cdef const Member *members = &self.members[t * TILE]
         cdef Lanes lanes
         cdef int32_t[TILE] sizes
         cdef (Entry *)[TILE] cursors
-        cdef Py_ssize_t lane, i, n_kept
+        cdef Py_ssize_t lane
         cdef double allowed = limits.spare
         memset(&lanes, 0, sizeof(lanes))
         for lane in range(tile.size):
-            lanes.diagonal[lane] = tile.members[lane].diagonal
-            lanes.as_low[lane] = tile.members[lane].as_low
-            lanes.as_high[lane] = tile.members[lane].as_high
-            allowed += limits.growth * self.rows[tile.members[lane].row].size
-        self.expand(tile, space)
+            lanes.diagonal[lane] = members[lane].diagonal
+            lanes.as_low[lane] = members[lane].as_low
+            lanes.as_high[lane] = members[lane].as_high
+            allowed += limits.growth * self.rows[members[lane].row].size
+            fetch(&self.rows[members[lane].row])
+        self.spread_rows(t, spread)
         while True:
-            n_kept = self.loops.sift(
-                space.strips, space.columns, space.n_strips, &lanes, limits.drop,
-                space.kept, sizes,
-            )
+            self.loops.sift(spread, &lanes, limits.drop, sizes)
             tile.n_entries = 0
             for lane in range(tile.size):
                 tile.n_entries += sizes[lane]
             if tile.n_entries <= allowed:
                 break
-            limits.drop *= 1.5
-        self.rank(tile, space, &lanes, n_kept)
+            limits.drop = max(1.5 * limits.drop, 1e-6)
+        self.rank(t, spread, &lanes)
         for lane in range(tile.size):
-            if not resize(&self.rows[tile.members[lane].row], sizes[lane]):
-                space.failed = True
-            cursors[lane] = self.rows[tile.members[lane].row].entries
-        if not space.failed:
-            self.loops.unload(space.strips, space.columns, space.kept, n_kept, cursors)
-        for i in range(space.n_strips):
-            space.strip_of[space.columns[i].row] = -1
+            if not resize(&self.rows[members[lane].row], sizes[lane]):
+                self.failed = True
+            cursors[lane] = self.rows[members[lane].row].entries
+        if not self.failed:
+            self.loops.unload(spread, cursors)
 
-    cdef void expand(self, const Tile *tile, Workspace *space) noexcept nogil:
+    cdef void spread_rows(self, Py_ssize_t t, Spread *spread) noexcept nogil:
         """Compute the tile's rotated rows, as a strip for each column they reach."""
         cdef float[TILE * TILE] factors  # Row i: how member i spreads over the lanes.
-        cdef const int32_t *strip_of = space.strip_of
+        cdef const Tile *tile = &self.tiles[t]
+        cdef const Member *members = &self.members[t * TILE]
+        cdef Entry[TILE] own
         cdef Py_ssize_t lane, i
         cdef Turn turn
         cdef Row row
@@ -405,63 +417,43 @@ cdef class TiledMatrix:
         for lane in range(TILE):
             factors[lane * TILE + lane] = 1
         for i in range(tile.n_turns - 1, -1, -1):
-            turn = tile.turns[i]
-            rotate_rows(&factors[turn.p * TILE], &factors[turn.q * TILE], turn.c, -turn.s)
-
-        space.n_strips, space.n_mixings = tile.size, 0
-        for lane in range(tile.size):
-            space.columns[lane] = tile.members[lane]
-            space.strip_of[tile.members[lane].row] = lane
-            prefetch(self.rows[tile.members[lane].row].entries)
-        for lane in range(tile.size):
-            row = self.rows[tile.members[lane].row]
-            for i in range(row.size):
-                if strip_of[row.entries[i].column] < 0:
-                    self.open_group(space, row.entries[i].column)
-            self.loops.scatter(
-                space.strips, strip_of, row.entries, row.size, &factors[lane * TILE]
+            turn = self.turns[t * MOST_TURNS + i]
+            rotate_rows(
+                &factors[turn.p * TILE], &factors[turn.q * TILE], turn.c, -turn.s
             )
-        self.loops.mix(space.strips, space.mixings, space.n_mixings)
-        memcpy(space.strips, tile.inner, tile.size * TILE * sizeof(float))
-
-    cdef inline void open_group(self, Workspace *space, int32_t column) noexcept nogil:
-        """Give strips to a column and to those that it was rotated with."""
-        cdef Place place = self.places[column]
-        cdef const Tile *tile = &self.tiles[place.tile]
-        cdef const Member *members = &tile.members[place.first_lane]
-        cdef Py_ssize_t i, first = space.n_strips
-        for i in range(place.n_lanes):
-            space.columns[first + i] = members[i]
-            space.strip_of[members[i].row] = first + i
-        space.n_strips = first + place.n_lanes
-        space.mixings[space.n_mixings] = Mixing(
-            &tile.turns[place.first_turn], place.n_turns, first - place.first_lane
-        )
-        prefetch(&tile.turns[place.first_turn])
-        space.n_mixings += place.n_turns > 0
+        # The tile's own columns take the first strips, where `inner` replaces them.
+        for lane in range(tile.size):
+            own[lane] = Entry(members[lane].row, 0)
+        spread.n_strips = spread.n_groups = 0
+        self.loops.scatter(spread, self.places, own, tile.size, factors)
+        for lane in range(tile.size):
+            row = self.rows[members[lane].row]
+            self.loops.scatter(
+                spread, self.places, row.entries, row.size, &factors[lane * TILE]
+            )
+        self.loops.mix(spread, self.turns)
+        memcpy(spread.strips, tile.inner, tile.size * TILE * sizeof(float))
 
     cdef void rank(
-        self, Tile *tile, const Workspace *space, const Lanes *lanes, Py_ssize_t n_kept
+        self, Py_ssize_t t, const Spread *spread, const Lanes *lanes
     ) noexcept nogil:
         """Record the best pivots of the tile's rows."""
         cdef Survey survey
-        cdef int32_t row, key, mask = TILE * TILE - 1
+        cdef int32_t row, key, seat, mask = TILE * TILE - 1
         cdef int lane, rank
-        while mask < space.n_strips:
+        while mask < spread.n_strips:
             mask = 2 * mask + 1
-        self.loops.survey(
-            space.strips, space.columns, space.kept, n_kept, lanes, self.focus.cut,
-            mask, &survey,
-        )
-        tile.energy = 0
-        for lane in range(tile.size):
-            row = tile.members[lane].row
+        self.loops.survey(spread, lanes, self.focus.cut, mask, &survey)
+        self.tiles[t].energy = 0
+        for lane in range(self.tiles[t].size):
+            row = self.members[t * TILE + lane].row
             self.largest_view[row] = survey.largest[lane]
-            tile.energy += survey.energy[lane]
+            self.tiles[t].energy += survey.energy[lane]
             for rank in range(CANDIDATES):
                 key = survey.keys[rank][lane]
+                seat = spread.seats[key & mask]
                 self.keys_view[row, rank] = key & ~mask
-                self.partners_view[row, rank] = space.columns[key & mask].row
+                self.partners_view[row, rank] = self.members[seat].row
 
 
 cpdef Py_ssize_t most_tiles(Py_ssize_t n):

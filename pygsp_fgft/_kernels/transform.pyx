@@ -304,15 +304,15 @@ cdef class Plan:
                 for k in range(count):
                     narrow[signal[k]] += gains[kernel[k]] * wide[k]
 
-    cdef void forward(self, const Loops *every, double *panel, int width) noexcept nogil:
-        cdef const WidthLoops *loops = &every.single if width == 1 else &every.panel
+    cdef void forward(self, const Loops *both, double *panel, int width) noexcept nogil:
+        cdef const WidthLoops *loops = &both.single if width == 1 else &both.panel
         self.rotate(loops, panel, False)
         self.mix_blocks(loops, panel, width, False)
         self.mirror(loops, panel, width)
         self.reflect(loops, panel, width, False)
 
-    cdef void inverse(self, const Loops *every, double *panel, int width) noexcept nogil:
-        cdef const WidthLoops *loops = &every.single if width == 1 else &every.panel
+    cdef void inverse(self, const Loops *both, double *panel, int width) noexcept nogil:
+        cdef const WidthLoops *loops = &both.single if width == 1 else &both.panel
         self.reflect(loops, panel, width, True)
         self.mirror(loops, panel, width)
         self.mix_blocks(loops, panel, width, True)

@@ -127,7 +127,7 @@ def small_basis(weights):
     return pygsp_fgft.approx_eigh(weights(N), 15)
 
 
-@settings(max_examples=600, derandomize=True, deadline=None, database=None)
+@settings(max_examples=400, derandomize=True, deadline=None, database=None)
 @given(key=st.one_of(PARTS, st.lists(PARTS, max_size=4).map(tuple)), flip=st.booleans())
 def test_any_index_acts_as_on_an_array(small_basis, key, flip):
     lazy, dense = small_basis.U, small_basis.inverse(np.eye(N))

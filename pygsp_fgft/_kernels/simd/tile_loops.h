@@ -72,27 +72,49 @@ static TARGET int32_t NAME(best_pivot)(const float *tile, const Lanes *lanes, fl
     return key;
 }
 
-static TARGET void NAME(scatter)(float *strips, const int32_t *strip_of,
+/* Whether a group is new cannot be predicted, so it is opened with no branch. */
+static TARGET void NAME(scatter)(Spread *spread, const Place *places,
                                  const Entry *entries, ptrdiff_t count,
                                  const float *factors)
 {
+    const Spread to = *spread;
+    int32_t n_strips = to.n_strips, n_groups = to.n_groups;
     floats factor[PARTS];
     EACH_PART factor[k] = PART(factors);
     for (ptrdiff_t i = 0; i < count; i++) {
-        float *strip = strips + (ptrdiff_t)strip_of[entries[i].column] * TILE;
+        const Place *place = places + entries[i].column;
+        int32_t group = place->group, first = to.first_strip[group];
+        int32_t is_new = first >> 31; /* All ones, or 0. */
+        to.first_strip[group] = first += (n_strips + 1) & is_new;
+        n_strips += place->size & is_new;
+        float *strip = to.strips + (ptrdiff_t)(first + place->offset) * TILE;
         float value = entries[i].value;
+        to.groups[n_groups] = *place;
+        n_groups -= is_new;
         EACH_PART PART(strip) += value * factor[k];
     }
+    spread->n_strips = n_strips;
+    spread->n_groups = n_groups;
 }
 
-static TARGET void NAME(mix)(float *strips, const Mixing *mixings, ptrdiff_t count)
+static TARGET void NAME(mix)(Spread *spread, const Turn *turns)
 {
-    for (ptrdiff_t i = 0; i < count; i++) {
-        Mixing mixing = mixings[i];
-        for (int j = 0; j < mixing.count; j++) {
-            Turn turn = mixing.turns[j];
-            float *p = strips + (ptrdiff_t)(mixing.strip + turn.p) * TILE;
-            float *q = strips + (ptrdiff_t)(mixing.strip + turn.q) * TILE;
+    const Spread to = *spread;
+    for (ptrdiff_t i = 0, first = 0; i < to.n_groups; first += to.groups[i++].size) {
+        Place place = to.groups[i];
+        EACH_PART PART(to.seats + first) =
+            (floats)((ints)PART(NAME(lane_numbers)) + place.group);
+        to.first_strip[place.group] = -1;
+        __builtin_prefetch(turns + place.group / TILE * MOST_TURNS + place.first_turn);
+        __builtin_prefetch(to.members + place.group);
+    }
+    for (ptrdiff_t i = 0, first = 0; i < to.n_groups; first += to.groups[i++].size) {
+        Place place = to.groups[i];
+        const Turn *own = turns + place.group / TILE * MOST_TURNS + place.first_turn;
+        float *lane_zero = to.strips + (first - place.group % TILE) * TILE;
+        for (int j = 0; j < place.n_turns; j++) {
+            Turn turn = own[j];
+            float *p = lane_zero + turn.p * TILE, *q = lane_zero + turn.q * TILE;
             EACH_PART {
                 floats a = PART(p), b = PART(q);
                 PART(p) = turn.c * a + turn.s * b;
@@ -102,10 +124,19 @@ static TARGET void NAME(mix)(float *strips, const Mixing *mixings, ptrdiff_t cou
     }
 }
 
-static TARGET ptrdiff_t NAME(sift)(float *strips, const Member *columns, ptrdiff_t count,
-                                   const Lanes *shared, float drop, int32_t *kept,
-                                   int32_t *sizes)
+/* The fields of a Spread as locals, which vector stores cannot alias. */
+#define UNPACK(spread)                          \
+    float *const strips = (spread)->strips;     \
+    int32_t *const kept = (spread)->kept;       \
+    const int32_t *seats = (spread)->seats;     \
+    const Member *members = (spread)->members
+#define COLUMN(strip) members[seats[strip]]
+
+static TARGET void NAME(sift)(Spread *spread, const Lanes *shared, float drop,
+                              int32_t *sizes)
 {
+    UNPACK(spread);
+    const ptrdiff_t count = spread->n_strips;
     const Lanes lanes = *shared;
     ints counts[PARTS] = {{0}};
     ptrdiff_t length = 0;
@@ -113,7 +144,7 @@ static TARGET ptrdiff_t NAME(sift)(float *strips, const Member *columns, ptrdiff
         ints any = {0};
         EACH_PART {
             floats v = PART(strips + i * TILE);
-            floats size = NAME(size)(v, &lanes, k, columns[i]);
+            floats size = NAME(size)(v, &lanes, k, COLUMN(i));
             v = IF_ABOVE(size, SPLAT(drop), v);
             counts[k] += (ints)IF_ABOVE(size, SPLAT(drop), (floats)((ints){0} + 1));
             PART(strips + i * TILE) = v;
@@ -123,17 +154,18 @@ static TARGET ptrdiff_t NAME(sift)(float *strips, const Member *columns, ptrdiff
         length += NONZERO((floats)any) != 0;
     }
     memcpy(sizes, counts, sizeof counts);
-    return length;
+    spread->n_kept = length;
 }
 
-static TARGET void NAME(survey)(const float *strips, const Member *columns,
-                                const int32_t *kept, ptrdiff_t count, const Lanes *lanes,
-                                float cut, int32_t index_mask, Survey *out)
+static TARGET void NAME(survey)(const Spread *spread, const Lanes *lanes, float cut,
+                                int32_t index_mask, Survey *out)
 {
+    UNPACK(spread);
+    const ptrdiff_t count = spread->n_kept;
     EACH_PART {
         floats best[CANDIDATES] = {{0}}, largest = {0}, energy = {0};
         for (ptrdiff_t i = 0; i < count; i++) {
-            Member column = columns[kept[i]];
+            Member column = COLUMN(kept[i]);
             floats v = PART(strips + (ptrdiff_t)kept[i] * TILE);
             floats size = NAME(size)(v, lanes, k, column);
             floats key = NAME(key)(NAME(score)(v, size, lanes, k, column, cut),
@@ -154,9 +186,10 @@ static TARGET void NAME(survey)(const float *strips, const Member *columns,
 
 #if VECTOR_BYTES == 64
 /* Entries are packed first, since a loop over each mask would be mispredicted. */
-static TARGET void NAME(unload)(float *strips, const Member *columns, const int32_t *kept,
-                                ptrdiff_t count, Entry **cursors)
+static TARGET void NAME(unload)(const Spread *spread, Entry **cursors)
 {
+    UNPACK(spread);
+    const ptrdiff_t count = spread->n_kept;
     enum { BATCH = 64 };
     float values[(BATCH + 1) * TILE];
     uint32_t places[(BATCH + 1) * TILE]; /* TILE column + lane */
@@ -165,7 +198,7 @@ static TARGET void NAME(unload)(float *strips, const Member *columns, const int3
         for (ptrdiff_t i = first; i < count && i < first + BATCH; i++) {
             floats *strip = (floats *)strips + kept[i];
             __mmask16 mask = NONZERO(*strip);
-            ints place = *(ints *)NAME(lane_numbers) + columns[kept[i]].row * TILE;
+            ints place = *(ints *)NAME(lane_numbers) + COLUMN(kept[i]).row * TILE;
             _mm512_storeu_ps(values + packed,
                              _mm512_mask_compress_ps(*strip, mask, *strip));
             _mm512_storeu_si512(places + packed, _mm512_mask_compress_epi32(
@@ -178,12 +211,13 @@ static TARGET void NAME(unload)(float *strips, const Member *columns, const int3
     }
 }
 #else
-static TARGET void NAME(unload)(float *strips, const Member *columns, const int32_t *kept,
-                                ptrdiff_t count, Entry **cursors)
+static TARGET void NAME(unload)(const Spread *spread, Entry **cursors)
 {
+    UNPACK(spread);
+    const ptrdiff_t count = spread->n_kept;
     for (ptrdiff_t i = 0; i < count; i++) {
         float *strip = strips + (ptrdiff_t)kept[i] * TILE;
-        int32_t column = columns[kept[i]].row;
+        int32_t column = COLUMN(kept[i]).row;
         unsigned mask = 0;
         EACH_PART mask |= NONZERO(PART(strip)) << (k * LANES);
         for (; mask; mask &= mask - 1) {
