@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .._basis.chain import Chain
@@ -9,19 +11,33 @@ from .._basis.transform import Array
 from .problem import Problem
 
 
-def add_blocks(problem: Problem, chain: Chain, diagonal: Array, budget: int) -> Chain:
-    """Append a Rayleigh-Ritz block for each component, and update `diagonal`.
+class Projected(NamedTuple):
+    """The matrix between the slots of each block, one block after another."""
 
-    Together the blocks take at most `budget` multiplications. They are kept apart
-    because that is cheaper, and because the null space needs components unmixed.
+    slots: Array
+    sizes: Array  # Of each slot's block.
+    rows: Array  # Padded to the largest block.
+
+
+def project(problem: Problem, chain: Chain, diagonal: Array, budget: int) -> Projected:
+    """Choose a block for each component, at `budget` multiplications for all.
+
+    They are kept apart because that is cheaper, and because the null space needs
+    components unmixed.
     """
     slots = _lowest(problem, diagonal, budget)
+    sizes = np.bincount(problem.labels[slots])[problem.labels[slots]]
+    rows = np.empty((len(slots), sizes.max(initial=0)))
+    for batch, values in problem.columns(chain, slots, "Dense block"):
+        rows[:, batch] = values
+    return Projected(slots, sizes, rows)
+
+
+def add_blocks(chain: Chain, diagonal: Array, projected: Projected) -> Chain:
+    """Append the Rayleigh-Ritz rotation of each block, and update `diagonal`."""
+    slots, sizes, rows = projected
     if len(slots) == 0:
         return chain
-    sizes = np.bincount(problem.labels[slots])[problem.labels[slots]]
-    rows = np.empty((len(slots), sizes.max()))
-    for batch, values in problem.columns(chain, slots, "Dense block"):
-        rows[:, batch] = values[slots]
     block_sizes, block_values = [], []
     for size in np.unique(sizes):
         chosen = sizes == size

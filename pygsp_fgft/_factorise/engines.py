@@ -18,14 +18,15 @@ from .._kernels.clusters import Clusters
 from .._kernels.greedy import GreedyMatrix
 from .._kernels.tiles import TiledMatrix, most_tiles
 from .focus import Focus
+from .problem import kernel_arrays
 
 _TILE = 16
 # Joins a round, as shares of the rows that have a pivot. More make fewer rounds,
 # but spend rotations further from the order of merit.
-_MOST_JOINS = 0.4
+_MOST_JOINS = 0.55
 _LEAST_JOINS = 0.15
 # Between the two, a round ends when scores have fallen by this factor.
-_PACE = 0.35
+_PACE = 0.3
 # A tile, once formed, goes on to pivots that score this share of the threshold.
 _REACH = 0.4
 _EXTRA_LEVELS = 24  # See Clusters.merge.
@@ -50,7 +51,7 @@ def tiled(
     """Yield rounds of rotations, found in tiles of 16 rows."""
     n = len(diagonal)
     target = max(width * n, rest.nnz)
-    matrix = TiledMatrix(*_arrays(rest), diagonal, n_threads)
+    matrix = TiledMatrix(*kernel_arrays(rest), diagonal, n_threads)
     clusters = Clusters(*matrix.keys.shape)
     members = np.full((most_tiles(n), _TILE), -1, np.int32)
     members.ravel()[:n] = np.arange(n)
@@ -94,7 +95,7 @@ def one_at_a_time(
     """Yield runs of rotations, each the best of the whole matrix."""
     n = len(diagonal)
     gain = focus.gain(diagonal, rest.data)
-    matrix = GreedyMatrix(*_arrays(rest), diagonal, max(width * n, rest.nnz))
+    matrix = GreedyMatrix(*kernel_arrays(rest), diagonal, max(width * n, rest.nnz))
     while True:
         energy = matrix.rank(focus.parameters(diagonal, gain))
         left = n // 2 + 1  # Rotations before the weights are renewed.
@@ -104,10 +105,6 @@ def one_at_a_time(
                 return
             left -= len(sines)
             yield Batch(pairs, sines, pivots, np.zeros(len(sines), np.int32), energy)
-
-
-def _arrays(rest: sparse.csr_matrix) -> tuple[Array, Array, Array]:
-    return rest.indptr.astype(np.int64), np.asarray(rest.indices, np.int32), rest.data
 
 
 def _score(key: int) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 from .._basis.chain import Chain
 from .._basis.transform import Array
 from .background import Background
-from .blocks import add_blocks
+from .blocks import add_blocks, project
 from .modes import Modes, Solver
 from .problem import Problem
 from .reflections import fix_modes, fix_null_space
@@ -76,10 +76,11 @@ class LowEnd:
         def waiting() -> None:
             problem.progress.report("Lowest modes")
 
+        projected = project(problem, chain, diagonal, sizes.side**2)
         with Background(lambda check: modes or solver.directly(check)) as direct:
             if problem.n_threads == 1:
                 direct.result(waiting)
-            chain = add_blocks(problem, chain, diagonal, sizes.side**2)
+            chain = add_blocks(chain, diagonal, projected)
             modes = direct.result(waiting)
         if null is not None:
             chain, exact = fix_null_space(problem, chain, diagonal, null)

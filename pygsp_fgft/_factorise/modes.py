@@ -26,6 +26,7 @@ _LU_WORK_A_ROW = 4e4
 _LU_BYTES_AN_ENTRY = 400  # For each entry of the matrix.
 _RESTARTS = 40  # Of ARPACK.
 _GUARDS = 1  # Extra vectors in LOBPCG, which widen the gap that it sees.
+_SWEEPS = 2  # Of relaxation, on each side of its preconditioner.
 _BURST, _BURSTS = 25, 20  # Its iterations between two checks, and the checks.
 
 Operator = Callable[[Array], Array]
@@ -42,13 +43,8 @@ class Solver:
     def __init__(self, problem: Problem, structure: Structure, count: int) -> None:
         self._problem, self._structure, self._count = problem, structure, count
         self._width = structure.upper_bound - min(structure.lower_bound, 0)
-        self._null = None
-        self._known = 0
-        if structure.null is not None:
-            self._known = problem.n_components
-            self._null = sparse.csr_matrix(
-                (structure.null, problem.labels, np.arange(problem.n + 1))
-            )
+        self._known = 0 if structure.null is None else problem.n_components
+        self._starts = np.cumsum(problem.sizes) - problem.sizes
         self._random = np.random.default_rng(0)
 
     def directly(self, check: Callable[[], None]) -> Modes | None:
@@ -74,13 +70,7 @@ class Solver:
         problem = self._problem
         order = np.argsort(diagonal, kind="stable")
         first = order[self._known :][: self._count + _GUARDS]
-        levels = diagonal - diagonal.min()
-        gains = 1 / (levels + max(0.3 * levels[first[0]], 1e-6 * levels.mean(), 1e-12))
-
-        def precondition(x: Array) -> Array:
-            c = chain.forward(self._deflate(x), problem.n_threads)
-            return self._deflate(chain.inverse(c * gains[:, None], problem.n_threads))
-
+        precondition = self._preconditioner(chain, diagonal, first[0])
         # Noise reaches the modes, and the components, that the basis has missed.
         vectors = self._random.standard_normal((problem.n, len(first)))
         vectors = precondition(precondition(vectors))
@@ -103,15 +93,49 @@ class Solver:
                 break
         return self._sound(vectors)
 
+    def _preconditioner(self, chain: Chain, diagonal: Array, lowest: int) -> Operator:
+        """Invert the approximate spectrum, between sweeps of Jacobi relaxation.
+
+        The sweeps smooth the approximate modes, whose roughness is their main error.
+        """
+        matrix, n_threads = self._problem.matrix, self._problem.n_threads
+        levels = diagonal - diagonal.min()
+        offset = max(0.3 * levels[lowest], 1e-6 * levels.mean(), 1e-12)
+        gains = 2 / (levels[:, None] + offset)
+        sweeps = _SWEEPS if self._structure.semidefinite else 0
+        steps = 1.6 / np.maximum(abs(matrix) @ np.ones((len(levels), 1)), 1e-12)
+
+        def relax(x: Array, wanted: Array, count: int) -> Array:
+            for _ in range(count):
+                excess = matrix @ x
+                excess -= wanted
+                excess *= steps
+                x -= excess
+            return x
+
+        def precondition(residual: Array) -> Array:
+            wanted = np.ascontiguousarray(self._deflate(residual))
+            x = relax(steps * wanted * (sweeps > 0), wanted, sweeps - 1)
+            x += chain.analyze(wanted - matrix @ x, gains, n_threads)[:, :, 0]
+            return self._deflate(relax(x, wanted, sweeps))
+
+        return precondition
+
+    def _null_part(self, x: Array) -> Array:
+        null = self._structure.null
+        if null is None:
+            return np.zeros_like(x)
+        if self._known == 1:
+            return np.multiply.outer(null, null @ x)
+        null = null if x.ndim == 1 else null[:, None]
+        return null * np.add.reduceat(null * x, self._starts)[self._problem.labels]
+
     def _deflate(self, x: Array) -> Array:
-        return x if self._null is None else x - self._null @ (self._null.T @ x)
+        return x - self._null_part(x)
 
     def _lifted(self, x: Array) -> Array:
         """Apply the matrix with its null space moved to the top of the spectrum."""
-        out = self._problem.matrix @ x
-        if self._null is not None:
-            out += self._null @ (self._null.T @ x * (2 * self._width))
-        return out
+        return self._problem.matrix @ x + 2 * self._width * self._null_part(x)
 
     def _dense(self) -> Modes:
         matrix = self._lifted(np.eye(self._problem.n))
@@ -122,7 +146,7 @@ class Solver:
         matrix, structure, n = self._problem.matrix, self._structure, self._problem.n
         if not structure.semidefinite:
             return None
-        margin = (1e-6 if self._null is None else 1e-12) * self._width
+        margin = (1e-12 if self._known else 1e-6) * self._width
         shift = margin - max(structure.lower_bound, 0)
         shifted = sparse.csr_matrix(matrix + shift * sparse.identity(n))
         reach = np.arange(n) - np.minimum.reduceat(shifted.indices, shifted.indptr[:-1])
@@ -135,6 +159,8 @@ class Solver:
                 shifted.T,
                 permc_spec="MMD_AT_PLUS_A",
                 diag_pivot_thresh=0,
+                relax=1,
+                panel_size=1,
                 options={"SymmetricMode": True},
             )
         except (RuntimeError, MemoryError):
@@ -145,7 +171,8 @@ class Solver:
             and factors.U.diagonal().min() > 0
         ):
             return None
-        return factors.solve
+        # The matrix is symmetric, and SuperLU's transposed solve is the quicker.
+        return lambda x: factors.solve(x, "T")
 
     def _shift_invert(self, inverse: Operator) -> Modes:
         """Run Lanczos, then look for the copies of an eigenvalue that it can miss."""

@@ -11,6 +11,7 @@ from scipy.sparse import csgraph
 
 from .._basis.chain import Chain
 from .._basis.transform import Array
+from .._kernels.projection import Projection
 from .progress import Progress
 
 # Columns that go through a chain at once: enough to feed the threads, but few
@@ -81,13 +82,26 @@ class Problem:
     def columns(
         self, chain: Chain, slots: Array, stage: str
     ) -> Iterator[tuple[slice, Array]]:
-        """Yield the columns `slots` of ``U.T @ A @ U``, for a chain of rotations.
+        """Yield the rows and columns `slots` of ``U.T @ A @ U``, for rotations alone.
 
         Rotations never mix components, so slots of equal rank share a column.
         """
         ranks = self.ranks(slots)
+        projection = Projection(
+            *kernel_arrays(self.matrix),
+            chain["pairs"],
+            chain["sines"],
+            slots.astype(np.int64),
+            ranks.astype(np.int64),
+            self.n_threads,
+        )
         for batch in self.batches(ranks.max(initial=-1) + 1, stage):
-            chosen = (ranks >= batch.start) & (ranks < batch.stop)
-            units = np.zeros((self.n, batch.stop - batch.start))
-            units[slots[chosen], ranks[chosen] - batch.start] = 1
-            yield batch, self.conjugate(chain, units)
+            values = np.empty((len(slots), batch.stop - batch.start))
+            projection.fill(batch.start, values)
+            yield batch, values
+
+
+def kernel_arrays(matrix: sparse.csr_matrix) -> tuple[Array, Array, Array]:
+    """Return the row starts, columns and values, in the types that kernels take."""
+    starts = matrix.indptr.astype(np.int64)
+    return starts, np.asarray(matrix.indices, np.int32), matrix.data

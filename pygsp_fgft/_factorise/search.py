@@ -13,6 +13,7 @@ from .._basis.transform import Array
 from . import engines
 from .engines import Batch
 from .focus import Focus
+from .hubs import free_hubs
 from .problem import Problem
 from .rotations import Rotations
 
@@ -106,6 +107,13 @@ class Search:
         rest = problem.matrix - sparse.diags(self._diagonal, format="csr")
         start, before = float(rest.data @ rest.data), np.inf
         idle = 0
+        if self._engine is engines.tiled:
+            freed = free_hubs(rest, self._diagonal, self.rotations.budget // 2)
+            if freed is not None:
+                self._left = start
+                batch, rest = freed
+                yield batch
+                start = self._left
         while (_DIAGONAL * problem.norm) ** 2 < start < 0.9 * before:
             self._left = start
             for batch in self._engine(

@@ -1,4 +1,4 @@
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, int64_t
 
 
 cdef extern from "simd/panel.h" nogil:
@@ -21,6 +21,10 @@ cdef extern from "simd/panel.h" nogil:
     ctypedef struct Loops:
         WidthLoops single
         WidthLoops panel
+        void multiply_sparse(
+            double *out, const int64_t *starts, const int32_t *columns,
+            const double *values, Py_ssize_t rows, const double *x,
+        ) noexcept nogil
         void unwind(
             double *y, double *z, const int32_t *pairs, const double *sines,
             const double *cosines, Py_ssize_t count, int transposed, double *slopes,

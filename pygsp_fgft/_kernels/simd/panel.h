@@ -19,6 +19,9 @@ typedef struct {
 
 typedef struct {
     WidthLoops single, panel;
+    /* out = A x, for a panel x and a matrix A in compressed rows. */
+    void (*multiply_sparse)(double *out, const int64_t *starts, const int32_t *columns,
+                            const double *values, ptrdiff_t rows, const double *x);
     /* Undo rotations on y and on z, and add up the slope of <z, y> in each angle. */
     void (*unwind)(double *y, double *z, const int32_t *pairs, const double *sines,
                    const double *cosines, ptrdiff_t count, int transposed,

@@ -154,6 +154,19 @@ BY_STRIPS(add_single, add_single_strip, 8, 0, 1)
 BY_STRIPS(multiply_panel, multiply_panel_strip, ROWS, PANEL, 0)
 BY_STRIPS(add_panel, add_panel_strip, ROWS, 0, PANEL)
 
+static TARGET void NAME(multiply_sparse)(double *out, const int64_t *starts,
+                                         const int32_t *columns, const double *values,
+                                         ptrdiff_t rows, const double *x)
+{
+    for (ptrdiff_t i = 0; i < rows; i++) {
+        doubles sums[PARTS] = {{0}};
+        for (int64_t j = starts[i]; j < starts[i + 1]; j++)
+            UNROLL for (int k = 0; k < PARTS; k++)
+                sums[k] += values[j] * ((doubles *)x)[(ptrdiff_t)columns[j] * PARTS + k];
+        UNROLL for (int k = 0; k < PARTS; k++) ((doubles *)out)[i * PARTS + k] = sums[k];
+    }
+}
+
 /* A rotation by t sends (y_p, y_q) at speed (y_q, -y_p), and its transpose at the
  * opposite speed. The transposed product was applied last rotation first. */
 static TARGET void NAME(unwind)(double *y, double *z, const int32_t *pairs,
@@ -178,6 +191,7 @@ static TARGET void NAME(unwind)(double *y, double *z, const int32_t *pairs,
 static const Loops NAME(loops) = {
     {NAME(rotate_single), NAME(multiply_single), NAME(add_single)},
     {NAME(rotate_panel), NAME(multiply_panel), NAME(add_panel)},
+    NAME(multiply_sparse),
     NAME(unwind),
 };
 
