@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from .._kernels.stages import Stages
 from .._kernels.transform import Job, Plan
 from .transform import Array, Transform
 
@@ -58,7 +59,10 @@ class Chain(Transform):
             self._arrays[name] = array
         reflectors = self._arrays["reflectors"]
         self.coupling = _coupling(reflectors)
-        self._plan = Plan(**self._arrays, coupling=self.coupling)
+        stages = dict(self._arrays, coupling=self.coupling)
+        first, last = stages.pop("vertex_slots"), stages.pop("mode_slots")
+        self.stages = Stages(n, **stages)
+        self._plan = Plan(first, self.stages, last)
         self.n_rotations = len(self._arrays["sines"])
         self.n_multiplications = int(
             4 * self.n_rotations

@@ -37,7 +37,7 @@ def free_hubs(
     at = at[is_hub[rows[at]]]
     if not 0 < len(at) <= most:
         return None
-    # Hubs take turns, so that the processor can overlap their rotations.
+    # Hubs take turns, so that neighbouring rotations are disjoint.
     at = at[np.argsort(at - rest.indptr[rows[at]], kind="stable")]
     pairs, pivots = np.column_stack([rows[at], columns[at]]), values[at]
     tangents = pivots / gaps[at]

@@ -89,8 +89,7 @@ class Problem:
         ranks = self.ranks(slots)
         projection = Projection(
             *kernel_arrays(self.matrix),
-            chain["pairs"],
-            chain["sines"],
+            chain.stages,
             slots.astype(np.int64),
             ranks.astype(np.int64),
             self.n_threads,

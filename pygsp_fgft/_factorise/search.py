@@ -81,6 +81,7 @@ class Search:
 
     def _chain(self) -> Chain:
         rotations = self.rotations
+        rotations.schedule(self._problem.n)
         return Chain(self._problem.n, pairs=rotations.pairs, sines=rotations.sines)
 
     def _take(self, batch: Batch, goal: float) -> None:

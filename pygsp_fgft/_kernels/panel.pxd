@@ -1,21 +1,27 @@
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
 
 cdef extern from "simd/panel.h" nogil:
-    enum: PANEL
+    enum:
+        PANEL
+        GROUP
+
+    ctypedef struct Rotations:
+        const int32_t *pairs
+        const double *sines
+        const uint8_t *disjoint
 
     ctypedef struct WidthLoops:
         void rotate(
-            double *x, const int32_t *pairs, const double *sines, Py_ssize_t count,
-            int undo,
+            double *x, Rotations all, Py_ssize_t start, Py_ssize_t stop, int undo
         ) noexcept nogil
         void multiply(
-            double *out, const double *a, Py_ssize_t rows, Py_ssize_t columns,
-            const double *x,
+            double *out, const double *a, Py_ssize_t stride, Py_ssize_t rows,
+            Py_ssize_t columns, const double *x,
         ) noexcept nogil
         void add_transposed(
-            double *out, const double *a, Py_ssize_t rows, Py_ssize_t columns,
-            const double *x,
+            double *out, const double *a, Py_ssize_t stride, Py_ssize_t rows,
+            Py_ssize_t columns, const double *x,
         ) noexcept nogil
 
     ctypedef struct Loops:

@@ -6,6 +6,8 @@ from libc.string cimport memset
 
 from .cpu cimport path
 from .panel cimport PANEL, Loops, loops_of_path
+from .stages cimport Panel, Stages
+from .team cimport Team, alone
 
 import numpy as np
 
@@ -15,17 +17,17 @@ cdef class Projection:
 
     cdef const int64_t[::1] starts, slots, ranks
     cdef const int32_t[::1] columns
-    cdef const int32_t[:, ::1] pairs
-    cdef const double[::1] values, sines
+    cdef const double[::1] values
+    cdef Stages stages
     cdef double[:, :, ::1] panels  # Two for each thread.
     cdef Py_ssize_t n, lead
 
     def __init__(
-        self, starts, columns, values, pairs, sines, slots, ranks, int n_threads
+        self, starts, columns, values, Stages stages not None, slots, ranks,
+        int n_threads,
     ):
         self.starts, self.columns, self.values = starts, columns, values
-        self.pairs, self.sines = pairs, sines
-        self.slots, self.ranks = slots, ranks
+        self.stages, self.slots, self.ranks = stages, slots, ranks
         self.n = len(starts) - 1
         panels = np.empty((n_threads, 2, (self.n + 1) * PANEL))
         self.lead = -panels.ctypes.data % 64 // 8  # Puts each row in one cache line.
@@ -47,22 +49,21 @@ cdef class Projection:
         cdef const Loops *loops = loops_of_path[path()]
         cdef double *x = &self.panels[thread, 0, self.lead]
         cdef double *y = &self.panels[thread, 1, self.lead]
-        cdef Py_ssize_t i, k, count = self.sines.shape[0]
+        cdef Py_ssize_t i, k
+        cdef Team team = alone()
         memset(x, 0, self.n * PANEL * sizeof(double))
         for i in range(self.slots.shape[0]):
             k = self.ranks[i] - first - offset
             if 0 <= k < PANEL:
                 x[self.slots[i] * PANEL + k] = 1
-        if count:
-            loops.panel.rotate(x, &self.pairs[0, 0], &self.sines[0], count, True)
+        self.stages.rotate(Panel(x, PANEL, &loops.panel, &team), True)
         if self.values.shape[0]:
             loops.multiply_sparse(
                 y, &self.starts[0], &self.columns[0], &self.values[0], self.n, x
             )
         else:
             memset(y, 0, self.n * PANEL * sizeof(double))
-        if count:
-            loops.panel.rotate(y, &self.pairs[0, 0], &self.sines[0], count, False)
+        self.stages.rotate(Panel(y, PANEL, &loops.panel, &team), False)
         for i in range(self.slots.shape[0]):
             for k in range(min(PANEL, out.shape[1] - offset)):
                 out[i, offset + k] = y[self.slots[i] * PANEL + k]

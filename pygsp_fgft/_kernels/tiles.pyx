@@ -26,7 +26,6 @@ cdef extern from *:
     void prefetch "__builtin_prefetch"(const void *address) noexcept nogil
 
 cdef enum:
-    WOVEN = 8  # Tiles whose rotations are interleaved, for the CPU to overlap them.
     TILES_A_BATCH = 4096  # Between two looks at Ctrl-C.
 
 cdef struct Row:
@@ -303,7 +302,7 @@ cdef class TiledMatrix:
             )
 
     cdef collect(self):
-        cdef Py_ssize_t t, first = 0, stop, j, count = 0, longest
+        cdef Py_ssize_t t, j, count = 0
         cdef const Tile *tile
         cdef Turn turn
         for t in range(self.n_tiles):
@@ -316,22 +315,15 @@ cdef class TiledMatrix:
         cdef double[::1] sines = arrays[1], pivots = arrays[2]
         cdef int32_t[::1] priorities = arrays[3]
         count = 0
-        while first < self.n_tiles:
-            stop, longest = min(first + WOVEN, self.n_tiles), 0
-            for t in range(first, stop):
-                longest = max(longest, self.tiles[t].n_turns)
-            for j in range(longest):
-                for t in range(first, stop):
-                    tile = &self.tiles[t]
-                    if j < tile.n_turns:
-                        turn = self.turns[t * MOST_TURNS + j]
-                        pairs[count, 0] = self.members[t * TILE + turn.p].row
-                        pairs[count, 1] = self.members[t * TILE + turn.q].row
-                        sines[count] = tile.found[j].sine
-                        pivots[count] = tile.found[j].pivot
-                        priorities[count] = tile.found[j].priority
-                        count += 1
-            first = stop
+        for t in range(self.n_tiles):
+            tile = &self.tiles[t]
+            for j in range(tile.n_turns):
+                turn = self.turns[t * MOST_TURNS + j]
+                pairs[count, 0] = self.members[t * TILE + turn.p].row
+                pairs[count, 1] = self.members[t * TILE + turn.q].row
+                sines[count], pivots[count] = tile.found[j].sine, tile.found[j].pivot
+                priorities[count] = tile.found[j].priority
+                count += 1
         return arrays
 
     def update(self, Focus focus, float drop, double growth, double spare):

@@ -3,6 +3,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from .stages import Stages
+
 class Job(IntEnum):
     FORWARD = 0
     INVERSE = 1
@@ -10,7 +12,9 @@ class Job(IntEnum):
     SYNTHESIZE = 3
 
 class Plan:
-    def __init__(self, **arrays: NDArray[Any]) -> None: ...
+    def __init__(
+        self, vertex_slots: NDArray[Any], stages: Stages, mode_slots: NDArray[Any]
+    ) -> None: ...
     def run(
         self,
         job: Job,

@@ -4,17 +4,24 @@
 #include <stdint.h>
 
 #define PANEL 8
+#define GROUP 8
+
+/* Rotations come in groups. One is `disjoint` if neither half of it repeats a row. */
+typedef struct {
+    const int32_t *pairs;
+    const double *sines;
+    const uint8_t *disjoint;
+} Rotations;
 
 typedef struct {
-    /* Apply `count` rotations to x, or undo them. */
-    void (*rotate)(double *x, const int32_t *pairs, const double *sines,
-                   ptrdiff_t count, int undo);
-    /* out = A x, for a row-major A. */
-    void (*multiply)(double *out, const double *a, ptrdiff_t rows, ptrdiff_t columns,
-                     const double *x);
+    /* Apply the rotations from `start` to `stop` to x, or undo them. */
+    void (*rotate)(double *x, Rotations all, ptrdiff_t start, ptrdiff_t stop, int undo);
+    /* out = A x, for a row-major A whose rows are `stride` apart. */
+    void (*multiply)(double *out, const double *a, ptrdiff_t stride, ptrdiff_t rows,
+                     ptrdiff_t columns, const double *x);
     /* out += A' x. */
-    void (*add_transposed)(double *out, const double *a, ptrdiff_t rows,
-                           ptrdiff_t columns, const double *x);
+    void (*add_transposed)(double *out, const double *a, ptrdiff_t stride,
+                           ptrdiff_t rows, ptrdiff_t columns, const double *x);
 } WidthLoops;
 
 typedef struct {

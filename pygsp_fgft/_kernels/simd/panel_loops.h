@@ -2,7 +2,31 @@
 #define LANES (VECTOR_BYTES / 8)
 #define PARTS (PANEL / LANES) /* Vectors in a row of a panel. */
 #define ROWS (8 / PARTS)      /* Rows of A that keep 8 vectors in registers. */
-#define GROUP 8               /* Rotations whose cosines are computed together. */
+
+#if VECTOR_BYTES >= 32
+/* Load or store the four values at every other pointer. Hardware gathers are slower. */
+INLINE __m256d NAME(gather)(double *const *at)
+{
+    __m256d v[4];
+    UNROLL for (int i = 0; i < 4; i++) v[i] = _mm256_broadcast_sd(at[2 * i]);
+    return _mm256_blend_pd(_mm256_blend_pd(v[0], v[1], 2),
+                           _mm256_blend_pd(v[2], v[3], 8), 12);
+}
+
+INLINE void NAME(scatter)(double *const *at, __m256d v)
+{
+    __m128d low = _mm256_castpd256_pd128(v), high = _mm256_extractf128_pd(v, 1);
+    _mm_storel_pd(at[0], low);
+    _mm_storeh_pd(at[2], low);
+    _mm_storel_pd(at[4], high);
+    _mm_storeh_pd(at[6], high);
+}
+
+INLINE __m256d NAME(four_cosines)(__m256d s)
+{
+    return _mm256_sqrt_pd(_mm256_fnmadd_pd(s, s, _mm256_set1_pd(1)));
+}
+#endif
 
 INLINE double NAME(total)(doubles v)
 {
@@ -28,77 +52,158 @@ INLINE void NAME(rotate_pair)(double *x, const int32_t *pair, double c, double s
     }
 }
 
+/* Four disjoint rotations of one signal fill a vector. */
+INLINE void NAME(rotate_quad)(double *x, const int32_t *pairs, const double *sines,
+                              int undo)
+{
+#if VECTOR_BYTES >= 32
+    double *at[8];
+    UNROLL for (int i = 0; i < 8; i++) at[i] = x + pairs[i];
+    __m256d s = _mm256_loadu_pd(sines), c = NAME(four_cosines)(s);
+    __m256d a = NAME(gather)(at), b = NAME(gather)(at + 1);
+    NAME(scatter)(at, undo ? c * a - s * b : c * a + s * b);
+    NAME(scatter)(at + 1, undo ? c * b + s * a : c * b - s * a);
+#else
+    double cosines[4];
+    for (int i = 0; i < 4; i++) cosines[i] = sqrt(1 - sines[i] * sines[i]);
+    UNROLL for (int i = 0; i < 4; i++)
+        NAME(rotate_pair)(x, pairs + 2 * i, cosines[i], undo ? -sines[i] : sines[i], 1);
+#endif
+}
+
+/* Four disjoint rotations of a panel load their rows before they store any, so that
+ * no load waits on a store that merely looks alike. */
+INLINE void NAME(rotate_panel_quad)(double *x, const int32_t *pairs,
+                                    const double *cosines, const double *sines, int undo)
+{
+    enum { COUNT = 4 / PARTS };
+    UNROLL for (int first = 0; first < 4; first += COUNT) {
+        doubles *rows[2 * COUNT], values[2 * COUNT][PARTS];
+        UNROLL for (int i = 0; i < 2 * COUNT; i++) {
+            rows[i] = (doubles *)(x + (ptrdiff_t)pairs[2 * first + i] * PANEL);
+            UNROLL for (int k = 0; k < PARTS; k++) values[i][k] = rows[i][k];
+        }
+        UNROLL for (int i = 0; i < COUNT; i++) {
+            double c = cosines[first + i], s = sines[first + i];
+            UNROLL for (int k = 0; k < PARTS; k++) {
+                doubles a = values[2 * i][k], b = values[2 * i + 1][k];
+                rows[2 * i][k] = undo ? c * a - s * b : c * a + s * b;
+                rows[2 * i + 1][k] = undo ? c * b + s * a : c * b - s * a;
+            }
+        }
+    }
+}
+
 INLINE void NAME(cosines)(double *restrict out, const double *restrict sines)
 {
 #if VECTOR_BYTES >= 32
-    UNROLL for (int i = 0; i < GROUP; i += 4) {
-        __m256d s = _mm256_loadu_pd(sines + i);
-        _mm256_storeu_pd(out + i,
-                         _mm256_sqrt_pd(_mm256_fnmadd_pd(s, s, _mm256_set1_pd(1))));
-    }
+    UNROLL for (int i = 0; i < GROUP; i += 4)
+        _mm256_storeu_pd(out + i, NAME(four_cosines)(_mm256_loadu_pd(sines + i)));
 #else
     for (int i = 0; i < GROUP; i++) out[i] = sqrt(1 - sines[i] * sines[i]);
 #endif
 }
 
-/* The loop is bound by memory, so cosines are not stored. Those of a later group
- * are taken while this one is applied, which hides the square roots. */
-INLINE void NAME(sweep)(double *x, const int32_t *pairs, const double *sines,
-                        ptrdiff_t count, int undo, int width)
+INLINE void NAME(one_by_one)(double *x, Rotations all, ptrdiff_t start, ptrdiff_t stop,
+                             int undo, int width)
 {
-    ptrdiff_t groups = count / GROUP, step = undo ? -1 : 1;
-    ptrdiff_t at = undo ? count - 1 : 0, low = undo ? 1 - GROUP : 0;
-    double ring[4][GROUP];
-    for (int g = 0; g < 2 && g < groups; g++)
-        NAME(cosines)(ring[g], sines + at + g * step * GROUP + low);
-    for (ptrdiff_t g = 0; g < groups; g++, at += step * GROUP) {
-        if (g + 2 < groups)
-            NAME(cosines)(ring[(g + 2) & 3], sines + at + 2 * step * GROUP + low);
-        __builtin_prefetch(sines + at + 256 * step);
-        __builtin_prefetch(pairs + 2 * (at + 256 * step));
-        UNROLL for (int i = 0; i < GROUP; i++) {
-            ptrdiff_t j = at + i * step;
-            NAME(rotate_pair)(x, pairs + 2 * j, ring[g & 3][i * step - low],
-                              undo ? -sines[j] : sines[j], width);
+    for (ptrdiff_t i = start; i < stop; i++) {
+        ptrdiff_t j = undo ? start + stop - 1 - i : i;
+        double s = undo ? -all.sines[j] : all.sines[j];
+        NAME(rotate_pair)(x, all.pairs + 2 * j, sqrt(1 - s * s), s, width);
+    }
+}
+
+INLINE void NAME(single_groups)(double *x, Rotations all, ptrdiff_t start,
+                                ptrdiff_t stop, int undo)
+{
+    ptrdiff_t step = undo ? -4 : 4, end = undo ? start * GROUP - 4 : stop * GROUP;
+    for (ptrdiff_t j = undo ? stop * GROUP - 4 : start * GROUP; j != end; j += step) {
+        if (__builtin_expect(all.disjoint[(size_t)j / GROUP], 1))
+            NAME(rotate_quad)(x, all.pairs + 2 * j, all.sines + j, undo);
+        else NAME(one_by_one)(x, all, j, j + 4, undo, 1);
+    }
+}
+
+/* Memory is scarce, so cosines are not stored. Those of the next group are taken
+ * while this one is applied, which hides the square roots. */
+INLINE void NAME(panel_groups)(double *x, Rotations all, ptrdiff_t start,
+                               ptrdiff_t stop, int undo)
+{
+    ptrdiff_t step = undo ? -1 : 1, last = undo ? start : stop - 1;
+    ptrdiff_t g = undo ? stop - 1 : start;
+    double ring[2][GROUP];
+    NAME(cosines)(ring[g & 1], all.sines + g * GROUP);
+    for (; g != last + step; g += step) {
+        const int32_t *pairs = all.pairs + 2 * g * GROUP;
+        const double *sines = all.sines + g * GROUP, *cosines = ring[g & 1];
+        if (g != last) NAME(cosines)(ring[~g & 1], sines + step * GROUP);
+        __builtin_prefetch(sines + 256 * step);
+        __builtin_prefetch(pairs + 512 * step);
+        if (__builtin_expect(all.disjoint[g], 1)) {
+            UNROLL for (int half = 0; half < 2; half++) {
+                int j = 4 * (undo ? 1 - half : half);
+                NAME(rotate_panel_quad)(x, pairs + 2 * j, cosines + j, sines + j, undo);
+            }
+        } else {
+            UNROLL for (int i = 0; i < GROUP; i++) {
+                int j = undo ? GROUP - 1 - i : i;
+                NAME(rotate_pair)(x, pairs + 2 * j, cosines[j],
+                                  undo ? -sines[j] : sines[j], PANEL);
+            }
         }
     }
-    for (; at >= 0 && at < count; at += step)
-        NAME(rotate_pair)(x, pairs + 2 * at, sqrt(1 - sines[at] * sines[at]),
-                          undo ? -sines[at] : sines[at], width);
 }
 
-static TARGET void NAME(rotate_single)(double *x, const int32_t *pairs,
-                                       const double *sines, ptrdiff_t count, int undo)
+INLINE void NAME(sweep)(double *x, Rotations all, ptrdiff_t start, ptrdiff_t stop,
+                        int undo, int width)
 {
-    if (undo) NAME(sweep)(x, pairs, sines, count, 1, 1);
-    else NAME(sweep)(x, pairs, sines, count, 0, 1);
+    ptrdiff_t low = (start + GROUP - 1) / GROUP, high = stop / GROUP;
+    if (low >= high) {
+        NAME(one_by_one)(x, all, start, stop, undo, width);
+        return;
+    }
+    ptrdiff_t ends[2][2] = {{start, low * GROUP}, {high * GROUP, stop}};
+    NAME(one_by_one)(x, all, ends[undo][0], ends[undo][1], undo, width);
+    if (width == 1) NAME(single_groups)(x, all, low, high, undo);
+    else NAME(panel_groups)(x, all, low, high, undo);
+    NAME(one_by_one)(x, all, ends[!undo][0], ends[!undo][1], undo, width);
 }
 
-static TARGET void NAME(rotate_panel)(double *x, const int32_t *pairs,
-                                      const double *sines, ptrdiff_t count, int undo)
+static TARGET void NAME(rotate_single)(double *x, Rotations all, ptrdiff_t start,
+                                       ptrdiff_t stop, int undo)
 {
-    if (undo) NAME(sweep)(x, pairs, sines, count, 1, PANEL);
-    else NAME(sweep)(x, pairs, sines, count, 0, PANEL);
+    if (undo) NAME(sweep)(x, all, start, stop, 1, 1);
+    else NAME(sweep)(x, all, start, stop, 0, 1);
+}
+
+static TARGET void NAME(rotate_panel)(double *x, Rotations all, ptrdiff_t start,
+                                      ptrdiff_t stop, int undo)
+{
+    if (undo) NAME(sweep)(x, all, start, stop, 1, PANEL);
+    else NAME(sweep)(x, all, start, stop, 0, PANEL);
 }
 
 /* Each product below takes a strip of `rows` rows of A, a constant once inlined. */
+#define FETCH_NEXT_STRIP \
+    if (rows == ROWS) __builtin_prefetch(a + (rows + (j & (rows - 1))) * stride + j, 0, 2)
 
-INLINE void NAME(multiply_single_strip)(double *out, const double *a, int rows,
-                                        ptrdiff_t columns, const double *x)
+INLINE void NAME(multiply_single_strip)(double *out, const double *a, ptrdiff_t stride,
+                                        int rows, ptrdiff_t columns, const double *x)
 {
     doubles sums[8] = {{0}};
     ptrdiff_t j = 0;
     for (; j + LANES <= columns; j += LANES)
         UNROLL for (int i = 0; i < rows; i++)
-            sums[i] += *(doubles *)(a + i * columns + j) * *(doubles *)(x + j);
+            sums[i] += *(doubles *)(a + i * stride + j) * *(doubles *)(x + j);
     UNROLL for (int i = 0; i < rows; i++) {
         out[i] = NAME(total)(sums[i]);
-        for (ptrdiff_t k = j; k < columns; k++) out[i] += a[i * columns + k] * x[k];
+        for (ptrdiff_t k = j; k < columns; k++) out[i] += a[i * stride + k] * x[k];
     }
 }
 
-INLINE void NAME(add_single_strip)(double *restrict out, const double *a, int rows,
-                                   ptrdiff_t columns, const double *restrict x)
+INLINE void NAME(add_single_strip)(double *restrict out, const double *a, ptrdiff_t stride,
+                                   int rows, ptrdiff_t columns, const double *restrict x)
 {
     double factors[8];
     UNROLL for (int i = 0; i < rows; i++) factors[i] = x[i];
@@ -106,48 +211,52 @@ INLINE void NAME(add_single_strip)(double *restrict out, const double *a, int ro
     for (; j + LANES <= columns; j += LANES) {
         doubles sum = *(doubles *)(out + j);
         UNROLL for (int i = 0; i < rows; i++)
-            sum += *(doubles *)(a + i * columns + j) * factors[i];
+            sum += *(doubles *)(a + i * stride + j) * factors[i];
         *(doubles *)(out + j) = sum;
     }
     for (; j < columns; j++)
-        UNROLL for (int i = 0; i < rows; i++) out[j] += a[i * columns + j] * factors[i];
+        UNROLL for (int i = 0; i < rows; i++) out[j] += a[i * stride + j] * factors[i];
 }
 
-INLINE void NAME(multiply_panel_strip)(double *out, const double *a, int rows,
-                                       ptrdiff_t columns, const double *x)
+INLINE void NAME(multiply_panel_strip)(double *out, const double *a, ptrdiff_t stride,
+                                       int rows, ptrdiff_t columns, const double *x)
 {
     doubles sums[8] = {{0}};
-    for (ptrdiff_t j = 0; j < columns; j++)
+    for (ptrdiff_t j = 0; j < columns; j++) {
+        FETCH_NEXT_STRIP;
         UNROLL for (int i = 0; i < rows; i++)
             UNROLL for (int k = 0; k < PARTS; k++)
-                sums[i * PARTS + k] += a[i * columns + j] * ((doubles *)x)[j * PARTS + k];
+                sums[i * PARTS + k] += a[i * stride + j] * ((doubles *)x)[j * PARTS + k];
+    }
     UNROLL for (int i = 0; i < rows * PARTS; i++) ((doubles *)out)[i] = sums[i];
 }
 
-INLINE void NAME(add_panel_strip)(double *out, const double *a, int rows,
-                                  ptrdiff_t columns, const double *x)
+INLINE void NAME(add_panel_strip)(double *out, const double *a, ptrdiff_t stride,
+                                  int rows, ptrdiff_t columns, const double *x)
 {
     doubles factors[8];
     UNROLL for (int i = 0; i < rows * PARTS; i++) factors[i] = ((doubles *)x)[i];
-    for (ptrdiff_t j = 0; j < columns; j++)
+    for (ptrdiff_t j = 0; j < columns; j++) {
+        FETCH_NEXT_STRIP;
         UNROLL for (int k = 0; k < PARTS; k++) {
             doubles sum = ((doubles *)out)[j * PARTS + k];
             UNROLL for (int i = 0; i < rows; i++)
-                sum += a[i * columns + j] * factors[i * PARTS + k];
+                sum += a[i * stride + j] * factors[i * PARTS + k];
             ((doubles *)out)[j * PARTS + k] = sum;
         }
+    }
 }
 
 /* Defines a product that walks down A in strips, the tallest first. */
-#define BY_STRIPS(name, strip, tall, out_step, x_step)                                \
-    static TARGET void NAME(name)(double *out, const double *a, ptrdiff_t rows,       \
-                                  ptrdiff_t columns, const double *x)                 \
-    {                                                                                 \
-        ptrdiff_t i = 0;                                                              \
-        UNROLL for (int shift = 0; shift < 4; shift++)                                \
+#define BY_STRIPS(name, strip, tall, out_step, x_step)                                 \
+    static TARGET void NAME(name)(double *out, const double *a, ptrdiff_t stride,      \
+                                  ptrdiff_t rows, ptrdiff_t columns, const double *x)  \
+    {                                                                                  \
+        ptrdiff_t i = 0;                                                               \
+        UNROLL for (int shift = 0; shift < 4; shift++)                                 \
             for (; (tall >> shift) && i + (tall >> shift) <= rows; i += tall >> shift) \
-                NAME(strip)(out + i * out_step, a + i * columns, tall >> shift,       \
-                            columns, x + i * x_step);                                 \
+                NAME(strip)(out + i * out_step, a + i * stride, stride, tall >> shift, \
+                            columns, x + i * x_step);                                  \
     }
 BY_STRIPS(multiply_single, multiply_single_strip, 8, 1, 0)
 BY_STRIPS(add_single, add_single_strip, 8, 0, 1)
@@ -198,5 +307,4 @@ static const Loops NAME(loops) = {
 #undef LANES
 #undef PARTS
 #undef ROWS
-#undef GROUP
 #undef BY_STRIPS

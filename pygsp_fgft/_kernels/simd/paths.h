@@ -10,6 +10,7 @@
 #include <string.h>
 
 #define INLINE static inline __attribute__((always_inline)) TARGET
+#define UNUSED __attribute__((unused)) /* A module may want only the types. */
 #define UNROLL _Pragma("GCC unroll 16")
 #define doubles NAME(doubles)
 #define floats NAME(floats)
@@ -48,9 +49,10 @@ VECTOR_TYPES
 #undef TARGET
 #undef VECTOR_BYTES
 
-static const Loops *loops_of_path[] = {&loops_portable, &loops_avx2, &loops_avx512};
+UNUSED static const Loops *loops_of_path[] = {&loops_portable, &loops_avx2,
+                                              &loops_avx512};
 #else
-static const Loops *loops_of_path[] = {&loops_portable};
+UNUSED static const Loops *loops_of_path[] = {&loops_portable};
 #endif
 
 #undef doubles

@@ -1,0 +1,50 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.string cimport memcpy
+
+from .panel cimport PANEL, WidthLoops
+from .team cimport Team
+
+
+cdef struct Panel:  # One thread's view of n rows of `width` values, 1 or PANEL.
+    double *rows  # Followed by scratch rows.
+    int width
+    const WidthLoops *loops
+    Team *team
+
+
+cdef inline void copy_row(double *to, const double *row, int width) noexcept nogil:
+    if width == 1:
+        to[0] = row[0]
+    else:
+        memcpy(to, row, PANEL * sizeof(double))
+
+
+@cython.final
+cdef class Stages:
+    cdef const int32_t[:, ::1] pairs, mirror_spans
+    cdef const int64_t[:, ::1] phases
+    cdef const uint8_t[::1] disjoint
+    cdef const int32_t[::1] block_sizes, block_slots
+    cdef const double[::1] sines, block_values, mirrors
+    cdef const double[:, ::1] reflectors, coupling
+    cdef Py_ssize_t n, buffer_rows, scratch_rows
+    cdef Py_ssize_t work, shared_work  # Multiplications: all, and those in halves.
+
+    cdef void forward(self, Panel panel) noexcept nogil
+    cdef void inverse(self, Panel panel) noexcept nogil
+    cdef void rotate(self, Panel panel, bint undo) noexcept nogil
+    cdef void sweep(
+        self, Panel panel, Py_ssize_t start, Py_ssize_t stop, bint undo
+    ) noexcept nogil
+    cdef void mix_blocks(self, Panel panel, bint undo) noexcept nogil
+    cdef void mix_block(
+        self, Panel panel, const int32_t *slots, const double *values, Py_ssize_t size,
+        bint undo,
+    ) noexcept nogil
+    cdef void mirror(self, Panel panel) noexcept nogil
+    cdef void reflect(
+        self, Panel panel, const double *normals, const double *coupling,
+        Py_ssize_t count, Py_ssize_t start, Py_ssize_t size, bint undo,
+    ) noexcept nogil
+    cdef double *buffer(self, Panel panel, int half, int index) noexcept nogil

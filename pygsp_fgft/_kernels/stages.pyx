@@ -1,0 +1,195 @@
+"""The orthogonal stages of a chain, applied to one panel in place.
+
+Each large step is done in two halves, whether by one thread or by two, so that the
+rounding is the same. Threads enter a stage together, and meet before they leave it.
+"""
+
+cimport cython
+from libc.string cimport memset
+
+from .panel cimport Rotations
+from .team cimport alone, edge, meet
+
+import numpy as np
+
+from .schedule import find_disjoint, find_phases
+
+cdef enum:
+    # Below these sizes, one thread takes a block or a mirror whole.
+    SHARED_BLOCK = 192
+    SHARED_MIRROR = 2048
+    BUFFERS = 3  # For each half.
+
+cdef double MINUS_TWO = -2
+
+
+@cython.final
+@cython.auto_pickle(False)
+cdef class Stages:
+    """The arrays of a chain, ready to apply. `Chain` documents them."""
+
+    def __init__(
+        self, n, *, pairs, sines, block_sizes, block_slots, block_values, mirror_spans,
+        mirrors, reflectors, coupling,
+    ):
+        self.n, self.pairs, self.sines = n, pairs, sines
+        self.block_sizes, self.block_slots = block_sizes, block_slots
+        self.block_values = block_values
+        self.mirror_spans, self.mirrors = mirror_spans, mirrors
+        self.reflectors, self.coupling = reflectors, coupling
+        self.disjoint = find_disjoint(pairs)
+        self.phases = phases = find_phases(pairs, n)
+        largest = int(block_sizes.max(initial=1))
+        self.buffer_rows = (max(largest, len(reflectors)) + 7) // 8 * 8
+        self.scratch_rows = 2 * BUFFERS * self.buffer_rows + 8
+        self.work = n + 4 * len(sines) + len(block_values) + 2 * reflectors.size
+        self.shared_work = (
+            8 * int(np.diff(phases).min(axis=1).sum())
+            + (largest >= SHARED_BLOCK) * largest**2
+            + 2 * reflectors.size
+        )
+
+    cdef void forward(self, Panel panel) noexcept nogil:
+        self.rotate(panel, False)
+        self.mix_blocks(panel, False)
+        self.mirror(panel)
+        if self.reflectors.shape[0]:
+            self.reflect(
+                panel, &self.reflectors[0, 0], &self.coupling[0, 0],
+                self.reflectors.shape[0], 0, self.n, False,
+            )
+
+    cdef void inverse(self, Panel panel) noexcept nogil:
+        if self.reflectors.shape[0]:
+            self.reflect(
+                panel, &self.reflectors[0, 0], &self.coupling[0, 0],
+                self.reflectors.shape[0], 0, self.n, True,
+            )
+        self.mirror(panel)
+        self.mix_blocks(panel, True)
+        self.rotate(panel, True)
+
+    cdef void rotate(self, Panel panel, bint undo) noexcept nogil:
+        """Alternate between the phases and the rotations that lie between two."""
+        cdef Py_ssize_t step, gap, phase, n_gaps = self.phases.shape[0] - 1
+        cdef int half
+        for step in range(n_gaps):
+            gap = n_gaps - 1 - step if undo else step
+            if panel.team.first == 0:
+                self.sweep(panel, self.phases[gap, 2], self.phases[gap + 1, 0], undo)
+            meet(panel.team)
+            phase = gap if undo else gap + 1
+            for half in range(panel.team.first, panel.team.stop):
+                self.sweep(
+                    panel, self.phases[phase, half], self.phases[phase, half + 1], undo
+                )
+            meet(panel.team)
+
+    cdef void sweep(
+        self, Panel panel, Py_ssize_t start, Py_ssize_t stop, bint undo
+    ) noexcept nogil:
+        if start < stop:
+            panel.loops.rotate(
+                panel.rows,
+                Rotations(&self.pairs[0, 0], &self.sines[0], &self.disjoint[0]),
+                start, stop, undo,
+            )
+
+    cdef void mix_blocks(self, Panel panel, bint undo) noexcept nogil:
+        cdef Team one = alone()
+        cdef Panel whole = Panel(panel.rows, panel.width, panel.loops, &one)
+        cdef Py_ssize_t block, size, first = 0, at = 0
+        for block in range(self.block_sizes.shape[0]):
+            size = self.block_sizes[block]
+            if size >= SHARED_BLOCK or panel.team.first == 0:
+                self.mix_block(
+                    panel if size >= SHARED_BLOCK else whole, &self.block_slots[first],
+                    &self.block_values[at], size, undo,
+                )
+            first += size
+            at += size * size
+        meet(panel.team)
+
+    cdef void mix_block(
+        self, Panel panel, const int32_t *slots, const double *values, Py_ssize_t size,
+        bint undo,
+    ) noexcept nogil:
+        cdef double *before = self.buffer(panel, panel.team.first, 0)
+        cdef double *after = self.buffer(panel, panel.team.first, 1)
+        cdef Py_ssize_t i, start, count, width = panel.width
+        cdef int half
+        for i in range(size):
+            copy_row(before + i * width, panel.rows + slots[i] * width, width)
+        meet(panel.team)
+        for half in range(panel.team.first, panel.team.stop):
+            start = edge(size, half)
+            count = edge(size, half + 1) - start
+            if undo:
+                memset(after, 0, count * width * sizeof(double))
+                panel.loops.add_transposed(
+                    after, values + start, size, size, count, before
+                )
+            else:
+                panel.loops.multiply(
+                    after, values + start * size, size, count, size, before
+                )
+            for i in range(count):
+                copy_row(
+                    panel.rows + slots[start + i] * width, after + i * width, width
+                )
+
+    cdef void mirror(self, Panel panel) noexcept nogil:
+        cdef double[PANEL] overlap
+        cdef Py_ssize_t span, k, start, size
+        cdef const double *normal
+        cdef double *rows
+        for span in range(self.mirror_spans.shape[0]):
+            start = self.mirror_spans[span, 0]
+            size = self.mirror_spans[span, 1] - start
+            normal, rows = &self.mirrors[start], panel.rows + start * panel.width
+            if size >= SHARED_MIRROR:
+                self.reflect(panel, normal, &MINUS_TWO, 1, start, size, False)
+            elif panel.team.first <= (2 * start >= self.n) < panel.team.stop:
+                panel.loops.multiply(overlap, normal, size, 1, size, rows)
+                for k in range(panel.width):
+                    overlap[k] *= -2
+                panel.loops.add_transposed(rows, normal, size, 1, size, overlap)
+        meet(panel.team)
+
+    cdef void reflect(
+        self, Panel panel, const double *normals, const double *coupling,
+        Py_ssize_t count, Py_ssize_t start, Py_ssize_t size, bint undo,
+    ) noexcept nogil:
+        """Reflections of `size` rows at once: x += V' C V x, with C' to undo."""
+        cdef double *rows = panel.rows + start * panel.width
+        cdef double *overlaps = self.buffer(panel, panel.team.first, 0)
+        cdef double *amounts = self.buffer(panel, panel.team.first, 1)
+        cdef Py_ssize_t i, low
+        cdef int half
+        for half in range(panel.team.first, panel.team.stop):
+            low = edge(size, half)
+            panel.loops.multiply(
+                self.buffer(panel, half, 2), normals + low, size, count,
+                edge(size, half + 1) - low, rows + low * panel.width,
+            )
+        meet(panel.team)
+        for i in range(count * panel.width):
+            overlaps[i] = self.buffer(panel, 0, 2)[i] + self.buffer(panel, 1, 2)[i]
+        if undo:
+            memset(amounts, 0, count * panel.width * sizeof(double))
+            panel.loops.add_transposed(amounts, coupling, count, count, count, overlaps)
+        else:
+            panel.loops.multiply(amounts, coupling, count, count, count, overlaps)
+        for half in range(panel.team.first, panel.team.stop):
+            low = edge(size, half)
+            panel.loops.add_transposed(
+                rows + low * panel.width, normals + low, size, count,
+                edge(size, half + 1) - low, amounts,
+            )
+        meet(panel.team)
+
+    cdef double *buffer(self, Panel panel, int half, int index) noexcept nogil:
+        """Return scratch rows that only the thread of `half` writes."""
+        return panel.rows + panel.width * (
+            (self.n + 7) // 8 * 8 + (half * BUFFERS + index) * self.buffer_rows
+        )
