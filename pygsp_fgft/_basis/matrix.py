@@ -170,7 +170,8 @@ class LazyMatrix:
             return NotImplemented
         axis = max(x.ndim - 2, 0)
         product = self._contract(x, axis)
-        if isinstance(other, getattr(sys.modules.get("pandas"), "DataFrame", ())):
+        pandas = sys.modules.get("pandas")
+        if pandas and isinstance(other, pandas.DataFrame):
             return type(other)(product, columns=other.columns)
         return _like(other, np.moveaxis(product, 0, axis) if axis else product)
 

@@ -19,8 +19,8 @@ class Draft:
         self, problem: Problem, chain: Chain, diagonal: Array, exact: Array
     ) -> None:
         self._problem, self._chain = problem, chain
-        self._diagonal, self._exact = diagonal, exact
-        self._residuals = mode_residuals(problem, chain, diagonal)
+        self._residuals, self._diagonal = mode_residuals(problem, chain, diagonal)
+        self._diagonal[exact], self._exact = diagonal[exact], exact
         self.error = float(np.linalg.norm(self._residuals)) / (problem.norm or 1)
         self.n_rotations = chain.n_rotations
 

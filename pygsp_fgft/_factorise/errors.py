@@ -14,20 +14,26 @@ _PROBES = 32
 _EXACT_ROWS = 128  # Up to here, every column is computed.
 
 
-def mode_residuals(problem: Problem, chain: Chain, diagonal: Array) -> Array:
-    """Return the norm of each row of ``U.T @ A @ U - diag(diagonal)``."""
+def mode_residuals(
+    problem: Problem, chain: Chain, diagonal: Array
+) -> tuple[Array, Array]:
+    """Return the norm of each row of ``U.T @ A @ U - diag(diagonal)``, and `diagonal`.
+
+    For a small matrix, the true diagonal takes the place of the one given.
+    """
     n = problem.n
-    exact = n <= _EXACT_ROWS
+    if n <= _EXACT_ROWS:
+        rest = problem.conjugate(chain, np.eye(n))
+        diagonal = rest.diagonal().copy()
+        np.fill_diagonal(rest, 0)
+        return np.linalg.norm(rest, axis=1), diagonal
     random = np.random.default_rng(0)
     squares = np.zeros(n)
-    for batch in problem.batches(n if exact else _PROBES, "Error"):
-        width = batch.stop - batch.start
-        if exact:
-            probes = np.eye(n, width, -batch.start)
-        else:
-            probes = 2.0 * random.integers(2, size=(n, width), dtype=np.int8) - 1
+    for batch in problem.batches(_PROBES, "Error"):
+        shape = (n, batch.stop - batch.start)
+        probes = 2.0 * random.integers(2, size=shape, dtype=np.int8) - 1
         rest = problem.conjugate(chain, probes)
         probes *= diagonal[:, None]
         rest -= probes
         squares += np.einsum("ij,ij->i", rest, rest)
-    return np.sqrt(squares if exact else squares / _PROBES)
+    return np.sqrt(squares / _PROBES), diagonal
