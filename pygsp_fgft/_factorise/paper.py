@@ -41,7 +41,7 @@ def truncated_jacobi(
     goal = -np.inf if tol is None else (tol * problem.norm) ** 2
     left = measured = _off_diagonal(dense) if tol else 0.0
     while left > goal:
-        count, removed = engine.step(*rotations.room(batch))
+        count, removed = engine.step(*rotations.room(batch), left - goal)
         if count == 0:
             break
         rotations.count += count

@@ -21,6 +21,8 @@ _BYTES_AN_INPUT_ENTRY = 60  # The copies of the matrix.
 _MOST_ROTATIONS_AN_ENTRY = 6  # No matrix needs more than this times n squared.
 # The probes may exceed `tol` by this factor: about their own noise.
 _TOL_SLACK = 1.01
+# The most that the dense block lowers the error, for each share of the rows in it.
+_BLOCK_GAIN = 0.7
 
 
 def build_memory(
@@ -84,7 +86,7 @@ class Refined:
             limit = budget if complete else min(2 * planned, budget)
             focus = self._focus(planned, spares_block=False)
             search = self._search(2 * planned, limit, focus)
-            goal = tol
+            goal = tol * (1 + _BLOCK_GAIN * focus.block / n)
             while True:
                 chain, diagonal = search.advance(goal)
                 ended = search.exhausted or search.rotations.full

@@ -1,8 +1,9 @@
 """The paper's two algorithms, on a dense float64 matrix.
 
 Both work in place on `matrix` (IN, OUT), write rotations to `pairs` and `sines`
-(OUT), and treat entries no larger than `floor` as zero. They keep the strict upper
-triangle and the diagonal up to date; the sequential one ignores the rest.
+(OUT), and treat entries no larger than `floor` as zero. A step ends early once it has
+removed `enough` of the squared norm. They keep the strict upper triangle and the
+diagonal up to date; the sequential one ignores the rest.
 """
 
 cimport cython
@@ -38,12 +39,12 @@ cdef class Sequential:
             for r in range(self.n):
                 self.scan(r)
 
-    def step(self, int32_t[:, ::1] pairs, double[::1] sines):
+    def step(self, int32_t[:, ::1] pairs, double[::1] sines, double enough):
         """Fill the arrays, and return the count and the squared norm removed."""
         cdef Py_ssize_t count = 0, p, q, r
         cdef double removed = 0
         with nogil:
-            while count < sines.shape[0]:
+            while count < sines.shape[0] and removed < enough:
                 p = 0
                 for r in range(self.n):
                     if self.largest[r] > self.largest[p]:
@@ -123,12 +124,12 @@ cdef class Parallel:
         self.largest, self.cosines, self.unused = np.zeros((3, self.n))
         self.partner, self.heap = np.zeros((2, self.n), np.intp)
 
-    def step(self, int32_t[:, ::1] pairs, double[::1] sines):
+    def step(self, int32_t[:, ::1] pairs, double[::1] sines, double enough):
         """Apply one layer, and return its count and the squared norm removed."""
         cdef Py_ssize_t count, k, r
         cdef double removed = 0, apq, t
         with nogil:
-            count = self.choose(pairs)
+            count = self.choose(pairs, enough)
             for k in range(count):
                 apq = self.matrix[pairs[k, 0], pairs[k, 1]]
                 t = tangent(
@@ -146,7 +147,7 @@ cdef class Parallel:
                     self.rotate_columns(pairs, sines, count, r)
         return count, removed
 
-    cdef Py_ssize_t choose(self, int32_t[:, ::1] pairs) noexcept nogil:
+    cdef Py_ssize_t choose(self, int32_t[:, ::1] pairs, double enough) noexcept nogil:
         cdef Py_ssize_t r, p, q, size = self.n, count = 0
         self.unused[:] = 1
         for r in prange(self.n, num_threads=self.n_threads, schedule="dynamic",
@@ -162,6 +163,9 @@ cdef class Parallel:
                 pairs[count, 0], pairs[count, 1] = p, q
                 self.unused[p] = self.unused[q] = 0
                 count += 1
+                enough -= 2 * self.largest[p] * self.largest[p]
+                if enough <= 0:
+                    break
             if self.unused[p]:
                 self.scan(p)
             else:
