@@ -13,6 +13,9 @@ DEFAULT_LOW_FOCUS = 0.25
 # Powers of a pivot's lower and higher diagonal, for each unit of `low_focus`.
 _LOW_POWER = 2.0
 _HIGH_POWER = 2.5
+# Past this strength only the lower power grows, and the offset rises to meet it.
+# Otherwise a few of the lowest rows would take every rotation, among themselves.
+_KNEE = 0.25
 # Shares of the diagonal at the edge of the dense block. Below _FLOOR, a lower row
 # earns no more rotations. Below _CUT, pivots are left to the block.
 _FLOOR = 0.3
@@ -37,10 +40,10 @@ class Focus:
         return {
             "gain": gain,
             "low_power": _LOW_POWER * self.strength,
-            "high_power": _HIGH_POWER * self.strength,
+            "high_power": _HIGH_POWER * min(self.strength, _KNEE),
             "floor": _FLOOR * max(edge, 0.0),
             "ceiling": _CEILING * mean,
-            "offset": _OFFSET * mean + 1e-30,
+            "offset": _OFFSET ** (_KNEE / max(self.strength, _KNEE)) * mean + 1e-30,
             "cut": _CUT * edge if self.spares_block else -1e30,
         }
 
