@@ -12,6 +12,9 @@ from .problem import Problem
 # sums them all, far better.
 _PROBES = 32
 _EXACT_ROWS = 128  # Up to here, every column is computed.
+# So it is up to here if the matrix has a faint diagonal, unlike any Laplacian: the
+# entries that an engine drops then weigh more on the diagonal that it tracks.
+_EXACT_FAINT_ROWS = 2048
 
 
 def mode_residuals(
@@ -22,11 +25,9 @@ def mode_residuals(
     For a small matrix, the true diagonal takes the place of the one given.
     """
     n = problem.n
-    if n <= _EXACT_ROWS:
-        rest = problem.conjugate(chain, np.eye(n))
-        diagonal = rest.diagonal().copy()
-        np.fill_diagonal(rest, 0)
-        return np.linalg.norm(rest, axis=1), diagonal
+    faint = np.linalg.norm(problem.matrix.diagonal()) < 0.5 * problem.norm
+    if n <= (_EXACT_FAINT_ROWS if faint else _EXACT_ROWS):
+        return _from_columns(problem, chain)
     random = np.random.default_rng(0)
     squares = np.zeros(n)
     for batch in problem.batches(_PROBES, "Error"):
@@ -37,3 +38,14 @@ def mode_residuals(
         rest -= probes
         squares += np.einsum("ij,ij->i", rest, rest)
     return np.sqrt(squares / _PROBES), diagonal
+
+
+def _from_columns(problem: Problem, chain: Chain) -> tuple[Array, Array]:
+    residuals, diagonal = np.empty((2, problem.n))
+    for batch in problem.batches(problem.n, "Error"):
+        units = np.eye(problem.n, batch.stop - batch.start, -batch.start)
+        rest = problem.conjugate(chain, units)
+        diagonal[batch] = rest[batch].diagonal()
+        np.fill_diagonal(rest[batch], 0)
+        residuals[batch] = np.linalg.norm(rest, axis=0)
+    return residuals, diagonal

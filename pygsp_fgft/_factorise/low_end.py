@@ -87,10 +87,11 @@ class LowEnd:
         modes = self._solved[sizes.modes] = modes or solver.iteratively(chain, diagonal)
         chain, slots = fix_modes(problem, chain, diagonal, modes, exact)
         exact = np.concatenate([exact, slots])
-        if len(slots) < sizes.modes:
+        # Only a Laplacian's low modes are due without being asked for.
+        if len(slots) < sizes.modes and (self._n_exact or null is not None):
             self.shortfall = (
                 f"The eigensolver did not converge: {len(exact)} of the lowest modes "
                 f"are exact, not {sizes.null + sizes.modes}. The rest of the basis is "
-                f"sound. Pass n_exact={max(len(exact), 1)} to ask for no more."
+                f"sound. Pass n_exact={len(exact)} to ask for no more."
             )
         return chain, exact

@@ -48,13 +48,13 @@ class Solver:
         self._random = np.random.default_rng(0)
 
     def directly(self, check: Callable[[], None]) -> Modes | None:
-        """Return the modes by a factorisation, or None if none is affordable."""
+        """Return the modes without a basis, or None if that is not affordable."""
         n, count = self._problem.n, self._count
         if count == 0:
             return Modes(np.empty(0), np.empty((n, 0)))
         if n <= max(_DENSE_ROWS, 6 * (count + _GUARDS)):
             return self._dense()
-        solve = self._factorise()
+        solve = self._factorise() if self._structure.semidefinite else self._flipped
         if solve is None:
             return None
 
@@ -137,6 +137,10 @@ class Solver:
         """Apply the matrix with its null space moved to the top of the spectrum."""
         return self._problem.matrix @ x + 2 * self._width * self._null_part(x)
 
+    def _flipped(self, x: Array) -> Array:
+        """Like an inverse, put the lowest modes on top, with no shift to guess."""
+        return self._structure.upper_bound * x - self._problem.matrix @ x
+
     def _dense(self) -> Modes:
         matrix = self._lifted(np.eye(self._problem.n))
         return self._sound(scipy.linalg.eigh(matrix, driver="evd")[1][:, : self._count])
@@ -144,8 +148,6 @@ class Solver:
     def _factorise(self) -> Operator | None:
         """Return a solver for the matrix, shifted just below its spectrum."""
         matrix, structure, n = self._problem.matrix, self._structure, self._problem.n
-        if not structure.semidefinite:
-            return None
         margin = (1e-12 if self._known else 1e-6) * self._width
         shift = margin - max(structure.lower_bound, 0)
         shifted = sparse.csr_matrix(matrix + shift * sparse.identity(n))
