@@ -2,7 +2,7 @@
 
     python -m benchmarks.filter_design [--large FILE] [--wiener FILE] [--product FILE]
 
-A FILE is an adjacency matrix saved by scipy.sparse.save_npz. For --wiener and
+A FILE is an adjacency matrix, as .npz or .mtx. For --wiener and
 --product, NAME.signals.npy must lie beside NAME.npz, with a signal in each column.
 The exit status is 1 if a target is missed.
 """
@@ -12,18 +12,18 @@ from __future__ import annotations
 import argparse
 import resource
 import sys
-import timeit
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pygsp
-from scipy import sparse
 
 import pygsp_fgft
 from pygsp_fgft import filters, metrics
 from pygsp_fgft.graphs import CartesianProduct
+
+from .files import graph_file, graph_with_signals, read_graph, read_signals
+from .timing import in_turns
 
 # What was measured, its value, and the most that it may be.
 Result = tuple[str, float, float]
@@ -31,7 +31,7 @@ Result = tuple[str, float, float]
 
 def large_graph(path: Path) -> Iterator[Result]:
     """Reconstruction, and the cost of critical sampling."""
-    G = _graph(path)
+    G = read_graph(path)
     G.compute_approx_fourier_basis()
     x = np.random.default_rng(0).standard_normal(G.N)
     critical = filters.CriticallySampled(G, 32)
@@ -52,10 +52,10 @@ def large_graph(path: Path) -> Iterator[Result]:
 
 def wiener(path: Path) -> Iterator[Result]:
     """Fit on the even columns and denoise the odd ones, in either basis."""
-    signals = _signals(path)
+    signals = read_signals(path)
     signals -= signals.mean(axis=0)
     past, clean = signals[:, ::2], signals[:, 1::2]
-    approximate, exact = _graph(path), _graph(path)
+    approximate, exact = read_graph(path), read_graph(path)
     approximate.compute_approx_fourier_basis()
     exact.compute_fourier_basis()
     noise = np.random.default_rng(0).standard_normal(clean.shape)
@@ -77,7 +77,7 @@ def wiener(path: Path) -> Iterator[Result]:
 
 def product(path: Path) -> Iterator[Result]:
     """Sensors times their time steps: attach the basis, filter, and return."""
-    sensors, readings = _graph(path), _signals(path)
+    sensors, readings = read_graph(path), read_signals(path)
     sensors.compute_approx_fourier_basis()
     steps = pygsp.graphs.Path(readings.shape[1])
     G = CartesianProduct(sensors, steps)
@@ -90,18 +90,8 @@ def product(path: Path) -> Iterator[Result]:
     yield "product: peak MB of the whole process", megabytes, 500
 
 
-def _graph(path: Path) -> pygsp.graphs.Graph:
-    return pygsp.graphs.Graph(sparse.load_npz(path))
-
-
-def _signals(path: Path) -> Any:
-    return np.load(path.with_suffix(".signals.npy")).astype(np.float64)
-
-
 def _time_ratio(call: Callable[[], object], reference: Callable[[], object]) -> float:
-    """Compare best times, taken in turns so that other load falls on both alike."""
-    times = [[timeit.timeit(f, number=1) for f in (call, reference)] for _ in range(25)]
-    ours, theirs = np.min(times, axis=0)
+    ours, theirs = in_turns([call, reference], 10)
     return ours / theirs
 
 
@@ -112,15 +102,11 @@ def main() -> int:
     # The product comes first, since a process's peak memory never falls.
     parts = {"product": product, "wiener": wiener, "large": large_graph}
     for name, part in parts.items():
-        parser.add_argument(f"--{name}", type=Path, metavar="FILE", help=part.__doc__)
+        kind = graph_file if name == "large" else graph_with_signals
+        parser.add_argument(f"--{name}", type=kind, metavar="FILE", help=part.__doc__)
     paths = {name: path for name, path in vars(parser.parse_args()).items() if path}
     if not paths:
         parser.error("give at least one graph")
-    for name, path in paths.items():
-        needed = [path] if name == "large" else [path, path.with_suffix(".signals.npy")]
-        for file in needed:
-            if not file.is_file():
-                parser.error(f"{file} is missing")
     missed = False
     for name, path in paths.items():
         for what, value, most in parts[name](path):

@@ -8,11 +8,12 @@ import tempfile
 import time
 from pathlib import Path
 
+from ..files import graph_file
+from ..report import ROOT
 from . import block_models, denoising, families, filter_matrices, real_graphs, time_gain
 from .cache import Cache
 from .run import Run
 
-ROOT = Path(__file__).resolve().parents[2]
 PARTS = {
     "table2": families.run,
     "table3": block_models.run,
@@ -30,7 +31,7 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
     add("--only", nargs="+", choices=PARTS, default=list(PARTS), help="parts to run")
     add("--quick", action="store_true", help="a smoke test, into build/paper-quick")
     for flag, what in (("--power-grid", "US power grid"), ("--dc-road", "DC roads")):
-        add(flag, type=_graph_file, metavar="FILE", help=f"the {what}: .npz or .mtx")
+        add(flag, type=graph_file, metavar="FILE", help=f"the {what}: .npz or .mtx")
     add("--out", type=Path, metavar="DIR", help="by default, docs/paper")
     add(
         "--cache",
@@ -53,7 +54,6 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
 
 def main(argv: list[str] | None = None) -> None:
     args = parse(argv)
-    args.out.mkdir(parents=True, exist_ok=True)
     # Parts share bases, so even a run that keeps nothing has a cache while it lasts.
     with tempfile.TemporaryDirectory() as scratch:
         run = Run(
@@ -70,13 +70,6 @@ def main(argv: list[str] | None = None) -> None:
             start = time.perf_counter()
             PARTS[name](run)
             print(f"{name} took {time.perf_counter() - start:.0f} s.\n", flush=True)
-
-
-def _graph_file(text: str) -> Path:
-    path = Path(text)
-    if not path.is_file() or path.suffix not in (".npz", ".mtx"):
-        raise argparse.ArgumentTypeError(f"{text} is not a .npz or .mtx file")
-    return path
 
 
 def _positive(text: str) -> int:

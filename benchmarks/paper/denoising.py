@@ -11,9 +11,9 @@ from pygsp import graphs
 
 from pygsp_fgft import ApproxBasis, metrics
 
+from ..timing import best_seconds
 from . import budget, polynomial, printed
 from .run import Run, beside
-from .timing import best_seconds
 
 RANK = 300
 

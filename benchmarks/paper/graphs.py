@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from pygsp import graphs
-from scipy import io, sparse, spatial
+from scipy import sparse, spatial
 
 # The paper gives no threshold. This one, on the unit disk, is about the least at
 # which a community holds together, so that a gap follows the communities' modes.
@@ -57,12 +56,6 @@ def ring(n: int, seed: int) -> graphs.Graph:
 def shuffled_ring(n: int, seed: int) -> graphs.Graph:
     order = np.random.default_rng(seed).permutation(n)
     return graphs.Graph(sparse.csr_matrix(graphs.Ring(n).W)[order][:, order])
-
-
-def from_file(path: Path) -> graphs.Graph:
-    """Read an adjacency matrix from a SciPy .npz or a Matrix Market file."""
-    weights = sparse.load_npz(path) if path.suffix == ".npz" else io.mmread(path)
-    return graphs.Graph(sparse.csr_matrix(weights, dtype=np.float64))
 
 
 def _bernoulli(probabilities: Any, seed: int) -> graphs.Graph:

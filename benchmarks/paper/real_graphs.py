@@ -12,7 +12,8 @@ from pygsp.graphs import Graph, Minnesota
 
 from pygsp_fgft import metrics
 
-from . import budget, graphs
+from ..files import read_graph
+from . import budget
 from .run import Run
 
 MULTIPLES = (1, 2, 6)  # J, in units of n log2(n).
@@ -28,7 +29,7 @@ def energy_curves(run: Run) -> None:
         if path is None:
             print(f"Skipped the {title}: no --{name.replace('_', '-')} was given.")
         else:
-            named.append((name, title, graphs.from_file(path)))
+            named.append((name, title, read_graph(path)))
     for name, title, G in named:
         _, U = run.cache.eigh(G.L)
         alphas = np.arange(G.N // 4 + 1)
@@ -49,7 +50,7 @@ def energy_curves(run: Run) -> None:
 def spectra(run: Run) -> None:
     """Plot a structured spectrum, as the exact and the approximate bases see it."""
     if run.dc_road is not None:
-        name, G = "dc_road", graphs.from_file(run.dc_road)
+        name, G = "dc_road", read_graph(run.dc_road)
     elif run.quick:
         name, G = "minnesota", Minnesota()
     else:

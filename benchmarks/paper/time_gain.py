@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import math
-import os
-import platform
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 from pygsp_fgft import metrics
 
+from ..timing import best_seconds, machine
 from . import budget, graphs, printed
 from .run import Run, beside
-from .timing import best_seconds
 
 
 def run(run: Run) -> None:
@@ -39,16 +36,5 @@ def run(run: Run) -> None:
             row += [format(value, style) for value in ours[1:]]
         rows.append(row)
     columns = [f"{what}, {method}" for what in ("gain", "err_d") for method in bases]
-    caption = f"Table IV, one graph a size. Timed on {_machine()}."
+    caption = f"Table IV, one graph a size. Timed on {machine()}."
     run.table("table4", caption, ["n", "RCG", *columns], rows)
-
-
-def _machine() -> str:
-    name = platform.processor() or platform.machine()
-    cpuinfo = Path("/proc/cpuinfo")
-    if cpuinfo.exists():
-        for line in cpuinfo.read_text().splitlines():
-            if line.startswith("model name"):
-                name = line.partition(":")[2].strip()
-    threads = os.environ.get("OMP_NUM_THREADS", os.cpu_count())
-    return f"{name} (threads: {threads})"

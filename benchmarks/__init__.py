@@ -1,0 +1,1 @@
+"""Measurements behind the manual, which the package does not ship."""

@@ -1,0 +1,37 @@
+"""Graphs and signals that are given on the command line."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pygsp.graphs import Graph
+
+from pygsp_fgft._graph_file import read_adjacency
+
+
+def graph_file(text: str) -> Path:
+    """The argument type of an adjacency matrix, as .npz or .mtx."""
+    path = Path(text)
+    if not path.is_file() or path.suffix not in (".npz", ".mtx"):
+        raise argparse.ArgumentTypeError(f"{text} is not a .npz or .mtx file")
+    return path
+
+
+def graph_with_signals(text: str) -> Path:
+    """The argument type of a graph that has NAME.signals.npy beside it."""
+    signals = graph_file(text).with_suffix(".signals.npy")
+    if not signals.is_file():
+        raise argparse.ArgumentTypeError(f"{signals} is missing")
+    return Path(text)
+
+
+def read_graph(path: Path) -> Graph:
+    return Graph(read_adjacency(path))
+
+
+def read_signals(path: Path) -> Any:
+    """Return the signals beside a graph, one in each column."""
+    return np.load(path.with_suffix(".signals.npy")).astype(np.float64)
