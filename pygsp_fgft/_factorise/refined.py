@@ -16,6 +16,7 @@ from .rotations import BYTES_A_ROTATION, UNLIMITED
 from .search import Search, width_for
 from .structure import Structure
 
+_BYTES_A_BUILD = 30e6  # The dense block's set-up, and the stacks of threads.
 _BYTES_A_VERTEX = 1500  # Tiles, workspaces and batches of columns.
 _BYTES_AN_INPUT_ENTRY = 60  # The copies of the matrix.
 _MOST_ROTATIONS_AN_ENTRY = 6  # No matrix needs more than this times n squared.
@@ -33,7 +34,8 @@ def build_memory(
     planned = min(planned, _MOST_ROTATIONS_AN_ENTRY * n * largest)
     entries = OVERSHOOT * max(n * min(width_for(n, planned), largest), nnz)
     return (
-        n * _BYTES_A_VERTEX
+        _BYTES_A_BUILD
+        + n * _BYTES_A_VERTEX
         + nnz * _BYTES_AN_INPUT_ENTRY
         + entries * (12 if options.parallel else 32)
         + 2 * planned * BYTES_A_ROTATION

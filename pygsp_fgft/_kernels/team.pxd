@@ -1,7 +1,9 @@
 cdef extern from "simd/team.h" nogil:
     ctypedef struct Team:
         int first, stop
+        double waited
 
+    double now()
     Team alone()
     Team join(unsigned *arrivals)
     void meet(Team *team)

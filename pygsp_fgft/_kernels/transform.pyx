@@ -16,8 +16,9 @@ from libc.string cimport memset
 from .columns cimport Columns, load, some_of, store
 from .cpu cimport path
 from .panel cimport PANEL, Loops, WidthLoops, loops_of_path
+from .sharing cimport Account, book_alone, book_shared
 from .stages cimport Panel, Stages
-from .team cimport Team, alone, edge, join, meet
+from .team cimport Team, alone, edge, join, meet, now
 
 cdef enum:
     MOST_SINGLES = 2  # Up to this many signals go faster one by one than in a panel.
@@ -41,6 +42,17 @@ cdef struct Call:
     int width  # Of the panels of signals.
     int feature_width  # Of the panels of signals times filters.
     Py_ssize_t shares  # Tasks that divide the filters of one panel of signals.
+
+cdef Account sharing  # Of the process, and guarded by the GIL.
+
+
+def resume_sharing():
+    """Let two threads share the next panel, whatever that has cost so far."""
+    global sharing
+    sharing = Account(0.02, False)
+
+
+resume_sharing()
 
 
 cdef Columns columns_of(array) except *:
@@ -109,9 +121,12 @@ cdef class Plan:
         self.run_tasks(&call, n_tasks * call.shares, n_threads)
 
     cdef run_tasks(self, const Call *call, Py_ssize_t n_tasks, int n_threads):
-        cdef bint shared = n_tasks == 1 < n_threads and self.stages.shared_work > max(
+        cdef bint sharable = n_tasks == 1 < n_threads and self.stages.shared_work > max(
             SHARED_WORK, self.stages.work // 3
         )
+        cdef bint shared = sharable and not sharing.overdrawn
+        cdef double[2] busy = [0, 0]
+        cdef double started = now() if sharable else 0
         cdef Py_ssize_t task, size = self.room(call.width)
         if call.n_filters > 1:
             size += self.room(call.feature_width)
@@ -126,23 +141,41 @@ cdef class Plan:
         with nogil:
             if shared:
                 with parallel(num_threads=2):
-                    self.run_task(call, 0, panels, join(arrivals))
+                    busy[threadid()] = self.share_task(call, panels, join(arrivals))
             elif n_threads == 1:
                 for task in range(n_tasks):
-                    self.run_task(call, task, panels, alone())
+                    self.run_alone(call, task, panels)
             else:
                 for task in prange(n_tasks, num_threads=n_threads, schedule="guided"):
-                    self.run_task(call, task, panels + threadid() * size, alone())
+                    self.run_alone(call, task, panels + threadid() * size)
         free(memory)
+        if shared:
+            book_shared(&sharing, now() - started, busy[0])
+        elif sharable:
+            book_alone(&sharing, now() - started)
 
     cdef inline Py_ssize_t room(self, int width) noexcept nogil:
         """The doubles in a panel and the scratch rows after it, in whole lines."""
         return ((self.stages.n + self.stages.scratch_rows) * width + 7) // 8 * 8
 
-    cdef void run_task(
-        self, const Call *call, Py_ssize_t task, double *rows, Team team
+    cdef double share_task(
+        self, const Call *call, double *rows, Team team
     ) noexcept nogil:
-        cdef Panel panel = panel_at(rows, call.width, call.loops, &team)
+        """Run a half of the only task, and return the seconds not spent waiting."""
+        cdef double started = now()
+        self.run_task(call, 0, rows, &team)
+        return now() - started - team.waited
+
+    cdef void run_alone(
+        self, const Call *call, Py_ssize_t task, double *rows
+    ) noexcept nogil:
+        cdef Team team = alone()
+        self.run_task(call, task, rows, &team)
+
+    cdef void run_task(
+        self, const Call *call, Py_ssize_t task, double *rows, Team *team
+    ) noexcept nogil:
+        cdef Panel panel = panel_at(rows, call.width, call.loops, team)
         cdef Py_ssize_t first = task // call.shares * call.width
         cdef Py_ssize_t count = min(call.width, call.n_signals - first)
         cdef const int32_t *vertices = &self.vertex_slots[0]

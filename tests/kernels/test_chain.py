@@ -5,6 +5,7 @@ import pytest
 
 from pygsp_fgft._basis.chain import Chain
 from pygsp_fgft._factorise.rotations import Rotations
+from pygsp_fgft._kernels.transform import resume_sharing
 
 pytestmark = pytest.mark.usefixtures("vector_path")
 
@@ -125,7 +126,9 @@ def test_two_threads_on_one_panel_match_the_slow_reading():
     x = noise(LARGE.n, 4)
     expected = slow_forward(LARGE, x)
     for count in (1, 4):
+        resume_sharing()
         assert_close(LARGE.forward(x[:, :count], 2), expected[:, :count])
+        resume_sharing()
         assert_close(LARGE.inverse(expected[:, :count], 2), x[:, :count])
 
 
@@ -134,13 +137,14 @@ def test_two_threads_on_one_panel_match_the_slow_reading():
 def test_no_bit_depends_on_the_threads(count, n_filters):
     x, gains = noise(LARGE.n, count), noise(LARGE.n, n_filters)
 
-    def results(n_threads):
-        features = LARGE.analyze(x, gains, n_threads)
-        yield features
-        yield LARGE.synthesize(features, gains, n_threads)
-        yield LARGE.forward(x, n_threads)
-        yield LARGE.inverse(x, n_threads)
-
-    for alone, *shared in zip(*map(results, (1, 2, 3)), strict=True):
-        for found in shared:
-            np.testing.assert_array_equal(found, alone)
+    features = noise(LARGE.n, count, n_filters)
+    for apply, arguments in (
+        (LARGE.forward, [x]),
+        (LARGE.inverse, [x]),
+        (LARGE.analyze, [x, gains]),
+        (LARGE.synthesize, [features, gains]),
+    ):
+        alone = apply(*arguments, 1)
+        for n_threads in (2, 3):
+            resume_sharing()
+            np.testing.assert_array_equal(apply(*arguments, n_threads), alone)
