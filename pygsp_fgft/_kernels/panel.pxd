@@ -10,6 +10,7 @@ cdef extern from "simd/panel.h" nogil:
         const int32_t *pairs
         const double *sines
         const uint8_t *disjoint
+        int far
 
     ctypedef struct WidthLoops:
         void rotate(

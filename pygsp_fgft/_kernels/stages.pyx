@@ -18,6 +18,7 @@ cdef enum:
     # Below these sizes, one thread takes a block or a mirror whole.
     SHARED_BLOCK = 192
     SHARED_MIRROR = 2048
+    CACHED_ROWS = 20000  # Of a panel.
     BUFFERS = 3  # For each half.
 
 cdef double MINUS_TWO = -2
@@ -91,7 +92,10 @@ cdef class Stages:
         if start < stop:
             panel.loops.rotate(
                 panel.rows,
-                Rotations(&self.pairs[0, 0], &self.sines[0], &self.disjoint[0]),
+                Rotations(
+                    &self.pairs[0, 0], &self.sines[0], &self.disjoint[0],
+                    self.n > CACHED_ROWS,
+                ),
                 start, stop, undo,
             )
 

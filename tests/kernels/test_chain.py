@@ -132,6 +132,12 @@ def test_two_threads_on_one_panel_match_the_slow_reading():
         assert_close(LARGE.inverse(expected[:, :count], 2), x[:, :count])
 
 
+def test_a_panel_too_large_for_the_cache_matches_the_slow_reading():
+    chain, x = random_chain(30_000, 5003, scheduled=True), noise(30_000, 3)
+    assert_close(chain.forward(x, 1), slow_forward(chain, x))
+    assert_close(chain.inverse(chain.forward(x, 1), 1), x)
+
+
 @pytest.mark.parametrize("count", [1, 2, 5, 27])
 @pytest.mark.parametrize("n_filters", [1, 2, 10])
 def test_no_bit_depends_on_the_threads(count, n_filters):

@@ -5,12 +5,14 @@
 
 #define PANEL 8
 #define GROUP 8
+#define AHEAD 3 /* Groups from the fetch of a far row to its use. */
 
 /* Rotations come in groups. One is `disjoint` if neither half of it repeats a row. */
 typedef struct {
     const int32_t *pairs;
     const double *sines;
     const uint8_t *disjoint;
+    int far; /* Whether a panel is too large for the cache, so rows are fetched early. */
 } Rotations;
 
 typedef struct {

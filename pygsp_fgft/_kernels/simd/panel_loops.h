@@ -140,6 +140,11 @@ INLINE void NAME(panel_groups)(double *x, Rotations all, ptrdiff_t start,
         if (g != last) NAME(cosines)(ring[~g & 1], sines + step * GROUP);
         __builtin_prefetch(sines + 256 * step);
         __builtin_prefetch(pairs + 512 * step);
+        if (all.far && (last - g) * step >= AHEAD) {
+            const int32_t *later = pairs + AHEAD * 2 * GROUP * step;
+            UNROLL for (int i = 0; i < 2 * GROUP; i++)
+                __builtin_prefetch(x + (ptrdiff_t)later[i] * PANEL);
+        }
         if (__builtin_expect(all.disjoint[g], 1)) {
             UNROLL for (int half = 0; half < 2; half++) {
                 int j = 4 * (undo ? 1 - half : half);
@@ -185,9 +190,6 @@ static TARGET void NAME(rotate_panel)(double *x, Rotations all, ptrdiff_t start,
 }
 
 /* Each product below takes a strip of `rows` rows of A, a constant once inlined. */
-#define FETCH_NEXT_STRIP \
-    if (rows == ROWS) __builtin_prefetch(a + (rows + (j & (rows - 1))) * stride + j, 0, 2)
-
 INLINE void NAME(multiply_single_strip)(double *out, const double *a, ptrdiff_t stride,
                                         int rows, ptrdiff_t columns, const double *x)
 {
@@ -218,16 +220,31 @@ INLINE void NAME(add_single_strip)(double *restrict out, const double *a, ptrdif
         UNROLL for (int i = 0; i < rows; i++) out[j] += a[i * stride + j] * factors[i];
 }
 
+/* Runs `body` for each column j + l of a strip, whose entries are from[i][l]. It goes a
+ * cache line at a time, and fetches the strip below meanwhile. */
+#define BY_LINES(body)                                                             \
+    const double *from[ROWS];                                                      \
+    UNROLL for (int i = 0; i < rows; i++) from[i] = a + i * stride;                \
+    ptrdiff_t j = 0;                                                               \
+    for (; j + 8 <= columns; j += 8) {                                             \
+        UNROLL for (int l = 0; l < 8; l++) { body }                                \
+        UNROLL for (int i = 0; i < rows; i++) {                                    \
+            __builtin_prefetch(from[i] + rows * stride, 0, 2);                     \
+            from[i] += 8;                                                          \
+            __asm__("" : "+r"(from[i])); /* An indexed address would cost more. */ \
+        }                                                                          \
+    }                                                                              \
+    for (int l = 0; j + l < columns; l++) { body }
+
 INLINE void NAME(multiply_panel_strip)(double *out, const double *a, ptrdiff_t stride,
                                        int rows, ptrdiff_t columns, const double *x)
 {
     doubles sums[8] = {{0}};
-    for (ptrdiff_t j = 0; j < columns; j++) {
-        FETCH_NEXT_STRIP;
+    BY_LINES(
         UNROLL for (int i = 0; i < rows; i++)
             UNROLL for (int k = 0; k < PARTS; k++)
-                sums[i * PARTS + k] += a[i * stride + j] * ((doubles *)x)[j * PARTS + k];
-    }
+                sums[i * PARTS + k] += from[i][l] * ((doubles *)x)[(j + l) * PARTS + k];
+    )
     UNROLL for (int i = 0; i < rows * PARTS; i++) ((doubles *)out)[i] = sums[i];
 }
 
@@ -236,15 +253,13 @@ INLINE void NAME(add_panel_strip)(double *out, const double *a, ptrdiff_t stride
 {
     doubles factors[8];
     UNROLL for (int i = 0; i < rows * PARTS; i++) factors[i] = ((doubles *)x)[i];
-    for (ptrdiff_t j = 0; j < columns; j++) {
-        FETCH_NEXT_STRIP;
+    BY_LINES(
         UNROLL for (int k = 0; k < PARTS; k++) {
-            doubles sum = ((doubles *)out)[j * PARTS + k];
-            UNROLL for (int i = 0; i < rows; i++)
-                sum += a[i * stride + j] * factors[i * PARTS + k];
-            ((doubles *)out)[j * PARTS + k] = sum;
+            doubles sum = ((doubles *)out)[(j + l) * PARTS + k];
+            UNROLL for (int i = 0; i < rows; i++) sum += from[i][l] * factors[i * PARTS + k];
+            ((doubles *)out)[(j + l) * PARTS + k] = sum;
         }
-    }
+    )
 }
 
 /* Defines a product that walks down A in strips, the tallest first. */
@@ -307,4 +322,5 @@ static const Loops NAME(loops) = {
 #undef LANES
 #undef PARTS
 #undef ROWS
+#undef BY_LINES
 #undef BY_STRIPS
