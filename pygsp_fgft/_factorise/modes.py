@@ -25,6 +25,12 @@ _DENSE_ROWS = 160  # Up to here, a dense solver is the quickest.
 _LU_WORK_A_ROW = 4e4
 _LU_BYTES_AN_ENTRY = 400  # For each entry of the matrix.
 _RESTARTS = 40  # Of ARPACK.
+# Modes above this share of the width, as on expanders, gain nothing from a
+# preconditioner. A polynomial takes its place. It may grow by this exponent, and
+# its products cost about what Lanczos itself does at so many entries a row.
+_LIFTED = 0.002
+_MOST_GROWTH = 10
+_FREE_ENTRIES = 150
 _GUARDS = 1  # Extra vectors in LOBPCG, which widen the gap that it sees.
 _SWEEPS = 2  # Of relaxation, on each side of its preconditioner.
 _BURST, _BURSTS = 25, 20  # Its iterations between two checks, and the checks.
@@ -43,18 +49,19 @@ class Solver:
     def __init__(self, problem: Problem, structure: Structure, count: int) -> None:
         self._problem, self._structure, self._count = problem, structure, count
         self._width = structure.upper_bound - min(structure.lower_bound, 0)
+        self._floor = 0.0 if structure.semidefinite else structure.lower_bound
         self._known = 0 if structure.null is None else problem.n_components
         self._starts = np.cumsum(problem.sizes) - problem.sizes
         self._random = np.random.default_rng(0)
 
     def directly(self, check: Callable[[], None]) -> Modes | None:
-        """Return the modes without a basis, or None if that is not affordable."""
+        """Return the modes by a factorisation, or None if none is affordable."""
         n, count = self._problem.n, self._count
         if count == 0:
             return Modes(np.empty(0), np.empty((n, 0)))
         if n <= max(_DENSE_ROWS, 6 * (count + _GUARDS)):
             return self._dense()
-        solve = self._factorise() if self._structure.semidefinite else self._flipped
+        solve = self._factorise() if self._structure.semidefinite else None
         if solve is None:
             return None
 
@@ -62,14 +69,44 @@ class Solver:
             check()
             return self._deflate(solve(self._deflate(x)))
 
-        found = self._shift_invert(inverse)
+        found = self._dominant(inverse)
         return found if len(found.values) == count else None
 
     def iteratively(self, chain: Chain, diagonal: Array) -> Modes:
-        """Return the modes by LOBPCG, with an approximate basis as preconditioner."""
-        problem = self._problem
+        """Return the modes by products with the matrix, helped by a basis."""
         order = np.argsort(diagonal, kind="stable")
         first = order[self._known :][: self._count + _GUARDS]
+        level = diagonal[first[-1]]
+        if level - self._floor > _LIFTED * self._width:
+            found = self._filtered(level)
+            if len(found.values) == self._count or not self._structure.semidefinite:
+                return found
+        return self._preconditioned(chain, diagonal, first)
+
+    def _filtered(self, level: float) -> Modes:
+        """Run Lanczos on a Chebyshev polynomial that is large only below `level`."""
+        matrix, top = self._problem.matrix, self._structure.upper_bound
+        radius = 0.49 * (top - level) + 1e-6 * self._width
+        centre = top - radius
+        growth = np.arccosh(max((centre - self._floor) / radius, 1.01))
+        free = _FREE_ENTRIES * matrix.shape[0] / max(matrix.nnz, 1)
+        degree = 1 + int(min(_MOST_GROWTH / growth, free))
+
+        def polynomial(x: Array) -> Array:
+            self._problem.progress.report("Lowest modes")
+            before = self._deflate(x)
+            x = (centre * before - matrix @ before) / radius
+            for _ in range(degree - 1):
+                before, x = x, (centre * x - matrix @ x) * (2 / radius) - before
+            return self._deflate(x)
+
+        values, vectors = self._dominant(polynomial)
+        below = values < centre - radius
+        return Modes(values[below], vectors[:, below])
+
+    def _preconditioned(self, chain: Chain, diagonal: Array, first: Array) -> Modes:
+        """Run LOBPCG, for modes like those of the basis in the slots `first`."""
+        problem = self._problem
         precondition = self._preconditioner(chain, diagonal, first[0])
         # Noise reaches the modes, and the components, that the basis has missed.
         vectors = self._random.standard_normal((problem.n, len(first)))
@@ -137,10 +174,6 @@ class Solver:
         """Apply the matrix with its null space moved to the top of the spectrum."""
         return self._problem.matrix @ x + 2 * self._width * self._null_part(x)
 
-    def _flipped(self, x: Array) -> Array:
-        """Like an inverse, put the lowest modes on top, with no shift to guess."""
-        return self._structure.upper_bound * x - self._problem.matrix @ x
-
     def _dense(self) -> Modes:
         matrix = self._lifted(np.eye(self._problem.n))
         return self._sound(scipy.linalg.eigh(matrix, driver="evd")[1][:, : self._count])
@@ -176,16 +209,19 @@ class Solver:
         # The matrix is symmetric, and SuperLU's transposed solve is the quicker.
         return lambda x: factors.solve(x, "T")
 
-    def _shift_invert(self, inverse: Operator) -> Modes:
-        """Run Lanczos, then look for the copies of an eigenvalue that it can miss."""
+    def _dominant(self, apply: Operator) -> Modes:
+        """Run Lanczos on an operator that puts the lowest modes on top.
+
+        Then look for the copies of an eigenvalue, which it can miss.
+        """
         count = self._count
-        values, vectors = self._lanczos(inverse, count, 1e-13)
+        values, vectors = self._lanczos(apply, count, 1e-13)
         if len(values) < count:
             return Modes(np.empty(0), vectors[:, :0])
         for _ in range(count):
 
             def outside(x: Array, found: Array = vectors) -> Array:
-                y = inverse(x - found @ (found.T @ x))
+                y = apply(x - found @ (found.T @ x))
                 return y - found @ (found.T @ y)
 
             least = np.sort(values)[-count]

@@ -27,8 +27,26 @@ def test_the_first_modes_are_exact_by_default(L):
 
 
 @pytest.mark.usefixtures("no_factorisation")
-def test_the_iterative_solver_finds_them_too(L):
+@pytest.mark.parametrize("lifted", [0, 1], ids=["Lanczos", "LOBPCG"])
+def test_the_iterative_solvers_find_them_too(L, lifted, monkeypatch):
+    monkeypatch.setattr(modes, "_LIFTED", lifted)
     assert_exact(L, approx_eigh(L), 5)
+
+
+@pytest.mark.usefixtures("no_factorisation")
+@pytest.mark.parametrize(
+    "W",
+    [
+        1 - np.eye(300),
+        np.kron(1 - np.eye(2), np.ones((150, 150))),
+        np.array([[(i ^ j).bit_count() == 1 for i in range(512)] for j in range(512)]),
+        pygsp.graphs.Torus(24).W,
+    ],
+    ids=["complete", "bipartite", "hypercube", "torus"],
+)
+def test_every_copy_of_a_repeated_eigenvalue_is_found(W):
+    L = pygsp.graphs.Graph(W * 1.0).L
+    assert_exact(L, approx_eigh(L, n_exact=11), 11)
 
 
 @pytest.mark.parametrize("L", ["sensor", "cube"], indirect=True)
