@@ -29,11 +29,7 @@ class Draft:
     ) -> ApproxBasis:
         """Sort the modes, and return to the user's scale and numbering."""
         problem, exact = self._problem, self._exact
-        # Dropped entries leave the tracked diagonal slightly off. The true one lies
-        # within the bounds of the spectrum, and not below the exact modes.
-        e = np.clip(self._diagonal, structure.lower_bound, structure.upper_bound)
-        if structure.semidefinite:
-            e[(e < 0) & (e > -1e-14 * structure.upper_bound)] = 0
+        e = self._diagonal
         others = np.delete(np.arange(problem.n), exact)
         order = np.concatenate([exact, others[np.argsort(e[others], kind="stable")]])
         slots = np.empty(problem.n, np.int32)
@@ -45,13 +41,30 @@ class Draft:
             sines=_owned(self._chain["sines"]),
         )
         spectrum = Spectrum(
-            np.ldexp(np.maximum.accumulate(e[order]), problem.exponent),
+            np.ldexp(_feasible(e[order], len(exact), structure), problem.exponent),
             np.ldexp(self._residuals[order], problem.exponent),
             self.error,
             len(exact),
             sketch,
         )
         return ApproxBasis(chain, spectrum, n_threads)
+
+
+def _feasible(given: Array, n_exact: int, structure: Structure) -> Array:
+    """Return the nearby values that a true diagonal could have, exact modes first.
+
+    Dropped entries leave the tracked diagonal slightly off. The true one lies within
+    the bounds of the spectrum and not below the exact modes, and has the same sum.
+    """
+    lower, upper = structure.lower_bound, structure.upper_bound
+    e = np.maximum.accumulate(np.clip(given, lower, upper))
+    excess, free = np.sum(e - given), e[n_exact:]
+    room = free - (e[max(n_exact - 1, 0)] if excess > 0 else upper)
+    if 1e-14 * np.abs(e).sum() < abs(excess) < abs(room.sum()):
+        free -= excess / room.sum() * room
+    if structure.semidefinite:
+        e[(e < 0) & (e > -1e-14 * upper)] = 0
+    return np.maximum.accumulate(e)
 
 
 def _owned(array: Array) -> Array:
