@@ -18,7 +18,7 @@ from .structure import Structure
 
 _BYTES_A_BUILD = 30e6  # The dense block's set-up, and the stacks of threads.
 _BYTES_A_VERTEX = 1500  # Tiles, workspaces and batches of columns.
-_BYTES_AN_INPUT_ENTRY = 60  # The copies of the matrix.
+_BYTES_AN_INPUT_ENTRY = 72  # The copies of the matrix.
 _MOST_ROTATIONS_AN_ENTRY = 6  # No matrix needs more than this times n squared.
 # The probes may exceed `tol` by this factor: about their own noise.
 _TOL_SLACK = 1.01

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -20,6 +21,9 @@ from .rotations import Rotations
 # Entries kept a row, for each rotation a row. Time and memory grow with it.
 _WIDTH = 3.5
 _LEAST_WIDTH = 48
+# Past so many rows, the default J goes to coarser scales, not to finer entries, and
+# so earns no more width.
+_WIDEST_ROWS = 2**13
 # The working matrix is stale once the entries held are this share of the true
 # error, or once that has fallen to the rounding of float32. Both are squared norms.
 _STALE_SHARE = 0.05
@@ -36,7 +40,8 @@ _IDLE_SHARE = 0.002
 
 def width_for(n: int, planned: float) -> float:
     """Return the entries a row that `planned` rotations call for."""
-    return min(n, max(_LEAST_WIDTH, _WIDTH * planned / n))
+    scales = max(1, math.log(n, _WIDEST_ROWS))
+    return min(n, max(_LEAST_WIDTH, _WIDTH * planned / n / scales))
 
 
 class Search:

@@ -173,16 +173,19 @@ cdef class TiledMatrix:
         Return the pairs, sines, pivots and priorities. Rotations of equal or falling
         priority, in their order here, are a valid sequence wherever it is cut.
         """
-        cdef Py_ssize_t t, lane
+        cdef Py_ssize_t t, lane, first, stop
         self.n_tiles = members.shape[0]
         with nogil:
             for t in range(self.n_tiles):
                 for lane in range(TILE):
                     if members[t, lane] >= 0:
                         self.seats[members[t, lane]] = t * TILE + lane
-            for t in prange(self.n_tiles, num_threads=self.n_threads,
+        for first in range(0, self.n_tiles, TILES_A_BATCH):
+            stop = min(first + TILES_A_BATCH, self.n_tiles)
+            for t in prange(first, stop, nogil=True, num_threads=self.n_threads,
                             schedule="dynamic", chunksize=8):
                 self.rotate_tile(t, &members[t, 0], threshold)
+            PyErr_CheckSignals()
         return self.collect()
 
     cdef void rotate_tile(
