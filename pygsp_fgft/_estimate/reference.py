@@ -69,7 +69,8 @@ def references(
 
     centre, radius = (interval[1] + interval[0]) / 2, (interval[1] - interval[0]) / 2
     nodes = np.cos(np.pi * (np.arange(n_nodes) + 0.5) / n_nodes)
-    coefficients = fft.dct(response(centre + radius * nodes), axis=0) / n_nodes
+    sampled = response(centre + radius * nodes)
+    coefficients = fft.dct(sampled, axis=0) / n_nodes
     coefficients[0] /= 2
     doubled = ((matrix - centre * sparse.identity(n)) * (2 / radius)).tocsr()
 
@@ -78,6 +79,7 @@ def references(
 
     rough = slice(basis._spectrum.n_exact, None)
     rough_energies = np.sum(basis.forward(signals)[rough] ** 2, axis=1)
+    unseen = _unseen(sampled, scaled(basis.e[rough]), gains[rough])
     known = _known_modes(matrix, null_hint, basis, gains, response, signals)
     for order, values, moments in _partial_sums(
         doubled, coefficients[: last_order + 1], signals
@@ -91,11 +93,19 @@ def references(
         moments -= _moments(scaled(known.e), known.spectra, len(moments))
         # The second estimate sees bands so narrow that they fall between the nodes.
         misses = gains[rough] - chebval(scaled(basis.e[rough]), series).T
+        misses = np.minimum(np.abs(misses), unseen)
         squared = max(
             _squared_error(coefficients, order, moments),
             float(rough_energies @ np.sum(misses**2, axis=1)),
         )
         yield Reference(values + repair.reshape(values.shape), squared**0.5, order)
+
+
+def _unseen(sampled: Array, points: Array, gains: Array) -> Array:
+    """Return how far the gains at `points` are from those at both nearest nodes."""
+    at = np.floor(np.arccos(points) / np.pi * len(sampled) - 0.5).astype(int)
+    left, right = (np.take(sampled, at + k, axis=0, mode="clip") for k in (0, 1))
+    return np.minimum(np.abs(gains - left), np.abs(gains - right))
 
 
 class _KnownModes(NamedTuple):

@@ -14,6 +14,7 @@ BANKS = {
     "wavelets": lambda G: filters.MexicanHat(G, 4),
     "tight frame": lambda G: filters.Meyer(G, 4),
     "low-pass": lambda G: filters.Filter(G, lambda e: e <= 0.03 * G.lmax),
+    "cut at a mode": lambda G: filters.Filter(G, lambda e: e <= G.e[150]),
     "two bands": lambda G: filters.Filter(G, [lambda e: e < 1, lambda e: e >= 1]),
 }
 
