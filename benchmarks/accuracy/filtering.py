@@ -27,7 +27,7 @@ _OPTIONS: list[dict[str, Any]] = [
 
 
 def run(report: Report, paths: list[Path]) -> None:
-    """The first graph also shows the options, and the first two show the cost."""
+    """The first graph shows the options. The first two show cost, and are judged."""
     cases = truths(paths, report.quick)
     if cases:
         _by_method(report, cases)
@@ -44,13 +44,15 @@ def _by_method(report: Report, cases: list[Truth]) -> None:
     rows = []
     for truth in cases:
         G, basis = truth.G, approx_eigh(truth.G.L)
-        G.estimate_lmax()
+        G.set_approx_fourier_basis(basis)  # It gives Chebyshev a repeatable lmax.
         chebyshev = truth.pygsp_errors(G, method="chebyshev", order=30)
         rows += [
             [f"{truth.name}, {G.N:,}", "default", *_cells(truth, basis)],
-            ["\\ ", "jacobi", *_cells(truth, approx_eigh(G.L, method="jacobi"))],
-            ["\\ ", "Chebyshev", "", "", *(f"{error:.3f}" for error in chebyshev)],
+            ["..", "jacobi", *_cells(truth, approx_eigh(G.L, method="jacobi"))],
+            ["..", "Chebyshev", "", "", *(f"{error:.3f}" for error in chebyshev)],
         ]
+        if truth not in cases[:2]:
+            continue
         for name, error, most in zip(
             FILTERS, truth.errors(basis), _MOST_ERRORS, strict=True
         ):

@@ -7,6 +7,7 @@ import numpy as np
 from .._basis.basis import ApproxBasis, Spectrum
 from .._basis.chain import Chain
 from .._basis.transform import Array
+from .eigenvalues import corrections, feasible
 from .errors import mode_residuals
 from .problem import Problem
 from .structure import Structure
@@ -32,6 +33,11 @@ class Draft:
         e = self._diagonal
         others = np.delete(np.arange(problem.n), exact)
         order = np.concatenate([exact, others[np.argsort(e[others], kind="stable")]])
+        shifts = np.zeros(problem.n)
+        if structure.semidefinite:
+            shifts = corrections(problem, self._chain, e, order, len(exact))
+        trace = problem.matrix.diagonal().sum()
+        e = feasible(e[order] + shifts, len(exact), trace, structure)
         slots = np.empty(problem.n, np.int32)
         slots[problem.vertices] = np.arange(problem.n)
         chain = self._chain.replace(
@@ -41,30 +47,13 @@ class Draft:
             sines=_owned(self._chain["sines"]),
         )
         spectrum = Spectrum(
-            np.ldexp(_feasible(e[order], len(exact), structure), problem.exponent),
-            np.ldexp(self._residuals[order], problem.exponent),
+            np.ldexp(e, problem.exponent),
+            np.ldexp(np.hypot(self._residuals[order], shifts), problem.exponent),
             self.error,
             len(exact),
             sketch,
         )
         return ApproxBasis(chain, spectrum, n_threads)
-
-
-def _feasible(given: Array, n_exact: int, structure: Structure) -> Array:
-    """Return the nearby values that a true diagonal could have, exact modes first.
-
-    Dropped entries leave the tracked diagonal slightly off. The true one lies within
-    the bounds of the spectrum and not below the exact modes, and has the same sum.
-    """
-    lower, upper = structure.lower_bound, structure.upper_bound
-    e = np.maximum.accumulate(np.clip(given, lower, upper))
-    excess, free = np.sum(e - given), e[n_exact:]
-    room = free - (e[max(n_exact - 1, 0)] if excess > 0 else upper)
-    if 1e-14 * np.abs(e).sum() < abs(excess) < abs(room.sum()):
-        free -= excess / room.sum() * room
-    if structure.semidefinite:
-        e[(e < 0) & (e > -1e-14 * upper)] = 0
-    return np.maximum.accumulate(e)
 
 
 def _owned(array: Array) -> Array:

@@ -96,6 +96,15 @@ def test_a_heat_filter_is_close_on_smooth_signals(L, scale, most):
     assert error(approx_eigh(L)) < min(most, error(approx_eigh(L, method="jacobi")) / 3)
 
 
+def test_low_eigenvalues_are_nearer_the_true_ones_than_the_diagonal_is():
+    L = pygsp.graphs.Grid2d(45).L
+    basis, true = approx_eigh(L), np.linalg.eigvalsh(L.toarray())[:60]
+    U = basis.U[:, :60]
+    diagonal = np.sum(U * (L @ U), axis=0)
+    assert np.linalg.norm(basis.e[:60] - true) < 0.5 * np.linalg.norm(diagonal - true)
+    assert basis.e.sum() == pytest.approx(L.diagonal().sum(), rel=1e-9)
+
+
 @pytest.mark.parametrize("L", ["ring"], indirect=True)
 @pytest.mark.usefixtures("no_factorisation")
 def test_a_solver_that_fails_warns_and_leaves_a_sound_basis(L, monkeypatch, err_d):
