@@ -37,4 +37,5 @@ cdef extern from "simd/panel.h" nogil:
             const double *cosines, Py_ssize_t count, int transposed, double *slopes,
         ) noexcept nogil
 
-    const Loops **loops_of_path
+
+cdef const Loops *current_loops() noexcept nogil

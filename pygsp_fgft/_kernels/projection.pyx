@@ -4,8 +4,7 @@ from cython.parallel cimport prange
 from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memset
 
-from .cpu cimport path
-from .panel cimport PANEL, Loops, loops_of_path
+from .panel cimport PANEL, Loops, current_loops
 from .stages cimport Panel, Stages
 from .team cimport Team, alone
 
@@ -46,7 +45,7 @@ cdef class Projection:
     cdef void fill_panel(
         self, Py_ssize_t thread, Py_ssize_t first, Py_ssize_t offset, double[:, :] out
     ) noexcept nogil:
-        cdef const Loops *loops = loops_of_path[path()]
+        cdef const Loops *loops = current_loops()
         cdef double *x = &self.panels[thread, 0, self.lead]
         cdef double *y = &self.panels[thread, 1, self.lead]
         cdef Py_ssize_t i, k

@@ -3,8 +3,7 @@
 from cython.parallel cimport prange
 from libc.stdint cimport int32_t
 
-from .cpu cimport path
-from .panel cimport PANEL, Loops, loops_of_path
+from .panel cimport PANEL, Loops, current_loops
 
 import numpy as np
 
@@ -23,7 +22,7 @@ def unwind(
     """
     cdef Py_ssize_t panel, j, count = sines.shape[0]
     cdef double[:, ::1] parts = np.zeros((y.shape[0], count))
-    cdef const Loops *loops = loops_of_path[path()]
+    cdef const Loops *loops = current_loops()
     with nogil:
         for panel in prange(y.shape[0], num_threads=n_threads, schedule="static"):
             loops.unwind(

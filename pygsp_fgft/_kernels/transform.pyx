@@ -14,8 +14,7 @@ from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
 from .columns cimport Columns, load, some_of, store
-from .cpu cimport path
-from .panel cimport PANEL, Loops, WidthLoops, loops_of_path
+from .panel cimport PANEL, Loops, WidthLoops, current_loops
 from .sharing cimport Account, book_alone, book_shared
 from .stages cimport Panel, Stages
 from .team cimport Team, alone, edge, join, meet, now
@@ -98,7 +97,7 @@ cdef class Plan:
         """
         cdef Call call
         cdef Columns table
-        call.loops, call.job = loops_of_path[path()], job
+        call.loops, call.job = current_loops(), job
         call.source, call.target = columns_of(source), columns_of(target)
         call.n_signals = min(call.source.count, call.target.count)
         call.gains, call.n_filters = NULL, 1
