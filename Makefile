@@ -8,6 +8,7 @@
 #   make paper [ARGS=--quick]       the paper's tables and figures
 #   make checked                    the kernels' tests: bounds checks, no OpenMP
 #   make asan                       the kernels' tests under AddressSanitizer (GCC)
+#   make setup                      only the set-up, for all of these
 #   make clean                      remove all that the targets made
 
 PYTHON ?= python3
@@ -15,18 +16,21 @@ VENV ?= .venv
 ARGS ?=
 
 BIN := $(abspath $(VENV))/bin
+export PATH := $(BIN):$(PATH)
 PYTEST := MPLBACKEND=Agg "$(BIN)/python" -m pytest
-INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
+INSTALL := "$(BIN)/python" -m pip install --quiet --no-compile --disable-pip-version-check
 KERNELS := $(shell find pygsp_fgft -name '*.pyx' -o -name '*.px[di]' -o -name '*.h')
 KERNEL_TESTS := tests/kernels tests/factorise
 PACKAGE := $(VENV)/.package
 
-.PHONY: demo test docs lint bench paper checked asan clean
+.PHONY: setup demo test docs lint bench paper checked asan clean
 .NOTPARALLEL:
 .DELETE_ON_ERROR:
 
 demo: $(PACKAGE)
 	@"$(BIN)/python" -m pygsp_fgft $(ARGS)
+
+setup: $(PACKAGE) $(addprefix $(VENV)/.extra-,test docs lint plot)
 
 test: $(PACKAGE) $(VENV)/.extra-test
 	$(PYTEST) $(ARGS)

@@ -25,7 +25,7 @@ class BuildKernels(build_ext):
 
     def build_extensions(self) -> None:
         # Without errno, square roots vectorise. No result changes.
-        flags = ["-O3", "-fno-math-errno"]
+        flags = ["-O1" if BOUNDSCHECK else "-O3", "-fno-math-errno"]
         wanted = os.environ.get("PYGSP_FGFT_OPENMP") != "0"
         openmp = ["-fopenmp"] if wanted and self._has_openmp() else []
         if "-g" not in os.environ.get("CFLAGS", "").split():
