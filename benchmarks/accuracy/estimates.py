@@ -13,7 +13,7 @@ from pygsp_fgft import approx_eigh, filter_error, metrics
 from ..report import Report
 from .truth import FILTERS, truths
 
-_TOL = 0.03
+_TOL = 0.7  # As a share of the error at the default J.
 
 
 def run(report: Report, paths: list[Path]) -> None:
@@ -25,8 +25,9 @@ def run(report: Report, paths: list[Path]) -> None:
             warnings.simplefilter("ignore")  # A cell shows what the warning says.
             told = [filter_error(Filter(G, g), truth.signals) for g in truth.kernels]
         true = truth.pygsp_errors(G, method="exact")
+        tol = _TOL * G.fgft.error
         ratios = [
-            _TOL / metrics.err_d(G.L, approx_eigh(G.L, tol=_TOL)),
+            tol / metrics.err_d(G.L, approx_eigh(G.L, tol=tol)),
             G.fgft.error / metrics.err_d(G.L, G.fgft),
             *(_ratio(t.exact, error) for t, error in zip(told, true, strict=True)),
         ]
@@ -38,7 +39,7 @@ def run(report: Report, paths: list[Path]) -> None:
         ):
             report.target(f"{truth.name}, {name} is off by", abs(ratio - 1), most=most)
     if rows:
-        header = ["Graph", f"``tol={_TOL}``", "``error``", *FILTERS]
+        header = ["Graph", "``tol``", "``error``", *FILTERS]
         caption = "Each figure given, over the true one. A ? marks ``reliable=False``."
         report.table("estimates", caption, header, rows)
 
