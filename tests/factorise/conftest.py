@@ -19,6 +19,11 @@ def _cube(side):
     return sparse.kronsum(sparse.kronsum(path, path), path)
 
 
+def _gaussian_kernel(n):
+    points = np.random.default_rng(0).random((n, 2)) @ [1, 1j]
+    return np.exp(-20 * np.abs(points[:, None] - points) ** 2) - np.eye(n)
+
+
 def _by_rank(n):
     return 1 / np.arange(1, n + 1) / np.sum(1 / np.arange(1, n + 1))
 
@@ -29,7 +34,7 @@ _KINDS = {
     "cube": lambda: _cube(9),
     "expander": lambda: _random_edges(900, 3600),
     "hubs": lambda: _random_edges(1200, 4800, _by_rank(1200)),
-    "dense": lambda: pygsp.graphs.Sensor(200, k=150, seed=0).W,
+    "dense": lambda: _gaussian_kernel(200),
     "components": lambda: sparse.block_diag(
         [pygsp.graphs.Sensor(n, seed=n).W for n in (300, 200, 20)] + [[[0]]]
     ),

@@ -61,8 +61,9 @@ def test_an_indefinite_matrix_is_sound(density, parallel, err_d):
 
 @pytest.mark.parametrize("L", ["sensor"], indirect=True)
 def test_low_focus_moves_error_from_the_low_modes_to_the_high(L):
-    flat, focused = (approx_eigh(L, n_exact=0, low_focus=f) for f in (0, 0.5))
-    assert focused.residuals[:50].mean() < 0.9 * flat.residuals[:50].mean()
+    flat, focused = (approx_eigh(L, n_exact=0, low_focus=f) for f in (0, 0.25))
+    true = np.linalg.eigvalsh(L.toarray())[:10]
+    assert np.sum(focused.e[:10] - true) < 0.7 * np.sum(flat.e[:10] - true)
     assert focused.residuals[-200:].mean() > flat.residuals[-200:].mean()
 
 
