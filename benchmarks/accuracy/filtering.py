@@ -87,6 +87,8 @@ def _by_cost(cases: list[Truth]) -> Figure:
         ax.loglog(costs, [truth.errors(basis) for basis in bases], "o-", label=FILTERS)
         ax.axvline(costs[2], color="grey", linestyle=":", label="default J")
         ax.set(title=truth.name.strip("`"), xlabel="Multiplications a vertex")
+        ax.set_xticks(costs, [f"{cost:.0f}" for cost in costs])
+        ax.set_xticks([], minor=True)
         ax.grid(alpha=0.3)
     axes[0].set_ylabel("Relative error")
     axes[0].legend(loc="lower left")
