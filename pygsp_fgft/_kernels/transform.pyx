@@ -13,11 +13,13 @@ from libc.stdint cimport int32_t, uintptr_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
-from .columns cimport Columns, load, some_of, store
+from .columns cimport Columns, Order, load, some_of, store
 from .panel cimport PANEL, Loops, WidthLoops, current_loops
 from .sharing cimport Account, book_alone, book_shared
 from .stages cimport Panel, Stages
 from .team cimport Team, alone, edge, join, meet, now
+
+import numpy as np
 
 cdef enum:
     MOST_SINGLES = 2  # Up to this many signals go faster one by one than in a panel.
@@ -66,6 +68,14 @@ cdef Columns columns_of(array) except *:
     return columns
 
 
+cdef both_ways(slots):
+    """Return a permutation above its inverse."""
+    table = np.empty((2, len(slots)), np.int32)
+    table[0] = slots
+    table[1, slots] = np.arange(len(slots), dtype=np.int32)
+    return table
+
+
 cdef inline int width_for(Py_ssize_t count) noexcept nogil:
     return 1 if count <= MOST_SINGLES else PANEL
 
@@ -83,10 +93,14 @@ cdef class Plan:
     """Stages, and the slot of each vertex before them and of each mode after."""
 
     cdef Stages stages
-    cdef const int32_t[::1] vertex_slots, mode_slots
+    cdef const int32_t[:, ::1] vertex_table, mode_table
+    cdef Order vertices, modes  # They point into the tables.
 
     def __init__(self, vertex_slots, Stages stages not None, mode_slots):
-        self.vertex_slots, self.mode_slots = vertex_slots, mode_slots
+        self.vertex_table = both_ways(vertex_slots)
+        self.mode_table = both_ways(mode_slots)
+        self.vertices = Order(&self.vertex_table[0, 0], &self.vertex_table[1, 0])
+        self.modes = Order(&self.mode_table[0, 0], &self.mode_table[1, 0])
         self.stages = stages
 
     def run(self, Job job, source, target, int n_threads, gains=None):
@@ -177,34 +191,31 @@ cdef class Plan:
         cdef Panel panel = panel_at(rows, call.width, call.loops, team)
         cdef Py_ssize_t first = task // call.shares * call.width
         cdef Py_ssize_t count = min(call.width, call.n_signals - first)
-        cdef const int32_t *vertices = &self.vertex_slots[0]
-        cdef const int32_t *modes = &self.mode_slots[0]
 
         if call.job == INVERSE:
-            load(panel, modes, some_of(call.source, first, count))
+            load(panel, self.modes, some_of(call.source, first, count))
         elif call.job == SYNTHESIZE and call.n_filters > 1:
             self.gather_features(call, panel, first, count)
         else:
-            load(panel, vertices, some_of(call.source, first, count))
+            load(panel, self.vertices, some_of(call.source, first, count))
             self.stages.forward(panel)
 
         if call.job == FORWARD:
-            store(panel, modes, some_of(call.target, first, count))
+            store(panel, self.modes, some_of(call.target, first, count))
         elif call.job == ANALYZE and call.n_filters > 1:
             self.spread_features(call, panel, first, count, task % call.shares)
         else:
             if call.gains != NULL and call.n_filters == 1:
                 self.scale(panel, call.gains)
             self.stages.inverse(panel)
-            store(panel, vertices, some_of(call.target, first, count))
+            store(panel, self.vertices, some_of(call.target, first, count))
 
     cdef void scale(self, Panel panel, const double *gains) noexcept nogil:
         cdef Py_ssize_t i, k, n = self.stages.n
         cdef double gain
         cdef double *row
         for i in range(edge(n, panel.team.first), edge(n, panel.team.stop)):
-            row = panel.rows + <Py_ssize_t>self.mode_slots[i] * panel.width
-            gain = gains[i]
+            row, gain = panel.rows + i * panel.width, gains[self.modes.rows[i]]
             if panel.width == 1:
                 row[0] *= gain
             else:
@@ -231,7 +242,7 @@ cdef class Plan:
             self.weigh(call, coefficients, features, start, count)
             self.stages.inverse(features)
             store(
-                features, &self.vertex_slots[0],
+                features, self.vertices,
                 some_of(call.target, first * call.n_filters + start, count),
             )
             start += call.shares * features.width
@@ -248,7 +259,7 @@ cdef class Plan:
         while start < total:
             count = min(features.width, total - start)
             load(
-                features, &self.vertex_slots[0],
+                features, self.vertices,
                 some_of(call.source, first * call.n_filters + start, count),
             )
             self.stages.forward(features)
@@ -261,15 +272,15 @@ cdef class Plan:
     ) noexcept nogil:
         """Move values through the gains, between signals and `count` features."""
         cdef Py_ssize_t[PANEL] signal, kernel
-        cdef Py_ssize_t i, k, slot, n = self.stages.n
+        cdef Py_ssize_t k, slot, n = self.stages.n
         cdef const double *gains
         cdef double *narrow
         cdef double *wide
         for k in range(PANEL):  # Spare lanes repeat the last feature.
             signal[k] = (start + min(k, count - 1)) // call.n_filters
             kernel[k] = (start + min(k, count - 1)) % call.n_filters
-        for i in range(edge(n, features.team.first), edge(n, features.team.stop)):
-            slot, gains = self.mode_slots[i], call.gains + i * call.n_filters
+        for slot in range(edge(n, features.team.first), edge(n, features.team.stop)):
+            gains = call.gains + self.modes.rows[slot] * call.n_filters
             narrow = coefficients.rows + slot * coefficients.width
             wide = features.rows + slot * features.width
             if call.job == ANALYZE:
