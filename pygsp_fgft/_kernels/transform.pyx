@@ -9,13 +9,14 @@ not depend on the number of threads.
 cimport cython
 from cpython.buffer cimport PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
 from cython.parallel cimport parallel, prange, threadid
+from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, uintptr_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
 from .columns cimport Columns, Order, load, some_of, store
 from .panel cimport PANEL, Loops, WidthLoops, current_loops
-from .sharing cimport Account, book_alone, book_shared
+from .sharing cimport Account, book_alone, book_shared, may_share
 from .stages cimport Panel, Stages
 from .team cimport Team, alone, edge, join, meet, now
 
@@ -50,7 +51,7 @@ cdef Account sharing  # Of the process, and guarded by the GIL.
 def resume_sharing():
     """Let two threads share the next panel, whatever that has cost so far."""
     global sharing
-    sharing = Account(0.02, False)
+    sharing = Account(0.02, False, 0)
 
 
 resume_sharing()
@@ -95,13 +96,14 @@ cdef class Plan:
     cdef Stages stages
     cdef const int32_t[:, ::1] vertex_table, mode_table
     cdef Order vertices, modes  # They point into the tables.
+    cdef dict lone_seconds  # Of the last lone run of each kind of sharable call.
 
     def __init__(self, vertex_slots, Stages stages not None, mode_slots):
         self.vertex_table = both_ways(vertex_slots)
         self.mode_table = both_ways(mode_slots)
         self.vertices = Order(&self.vertex_table[0, 0], &self.vertex_table[1, 0])
         self.modes = Order(&self.mode_table[0, 0], &self.mode_table[1, 0])
-        self.stages = stages
+        self.stages, self.lone_seconds = stages, {}
 
     def run(self, Job job, source, target, int n_threads, gains=None):
         """Fill the columns of `target` (OUT) from those of `source` (IN).
@@ -137,7 +139,7 @@ cdef class Plan:
         cdef bint sharable = n_tasks == 1 < n_threads and self.stages.shared_work > max(
             SHARED_WORK, self.stages.work // 3
         )
-        cdef bint shared = sharable and not sharing.overdrawn
+        cdef bint shared = sharable and may_share(&sharing)
         cdef double[2] busy = [0, 0]
         cdef double started = now() if sharable else 0
         cdef Py_ssize_t task, size = self.room(call.width)
@@ -162,10 +164,16 @@ cdef class Plan:
                 for task in prange(n_tasks, num_threads=n_threads, schedule="guided"):
                     self.run_alone(call, task, panels + threadid() * size)
         free(memory)
+        if sharable:
+            self.book(call, shared, now() - started, busy[0])
+
+    cdef book(self, const Call *call, bint shared, double elapsed, double busy):
+        kind = (<int>call.job, call.width, call.n_signals * call.n_filters)
         if shared:
-            book_shared(&sharing, now() - started, busy[0])
-        elif sharable:
-            book_alone(&sharing, now() - started)
+            book_shared(&sharing, elapsed, busy, self.lone_seconds.get(kind, INFINITY))
+        else:
+            book_alone(&sharing, elapsed)
+            self.lone_seconds[kind] = elapsed
 
     cdef inline Py_ssize_t room(self, int width) noexcept nogil:
         """The doubles in a panel and the scratch rows after it, in whole lines."""
