@@ -268,9 +268,9 @@ INLINE void NAME(add_panel_strip)(double *out, const double *a, ptrdiff_t stride
                                   ptrdiff_t rows, ptrdiff_t columns, const double *x)  \
     {                                                                                  \
         ptrdiff_t i = 0;                                                               \
-        UNROLL for (int shift = 0; shift < 4; shift++)                                 \
-            for (; (tall >> shift) && i + (tall >> shift) <= rows; i += tall >> shift) \
-                NAME(strip)(out + i * out_step, a + i * stride, stride, tall >> shift, \
+        UNROLL for (int height = tall; height > 0; height--)                           \
+            for (; i + height <= rows; i += height)                                    \
+                NAME(strip)(out + i * out_step, a + i * stride, stride, height,        \
                             columns, x + i * x_step);                                  \
     }
 BY_STRIPS(multiply_single, multiply_single_strip, 8, 1, 0)
