@@ -267,6 +267,12 @@ def test_a_bad_matrix_is_refused_with_its_cause(options, name, container):
         pygsp_fgft.approx_eigh(container(matrix), **options)
 
 
+def test_more_rows_than_the_kernels_can_index_are_refused(options):
+    matrix = sparse.coo_matrix((2**27 + 1, 2**27 + 1))
+    with pytest.raises(ValueError, match="at most 134,217,728"):
+        pygsp_fgft.approx_eigh(matrix, **options)
+
+
 @pytest.mark.parametrize("name", BAD_MATRICES)
 def test_a_bad_laplacian_is_refused_and_the_basis_stays(options, name):
     matrix, cause = BAD_MATRICES[name]

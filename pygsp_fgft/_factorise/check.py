@@ -9,6 +9,8 @@ from scipy import sparse
 
 # Asymmetry up to this many units of rounding is averaged away, not refused.
 _ROUNDING = 64
+# The tiled engine packs a row and one of 16 lanes into a signed 32-bit integer.
+_MOST_ROWS = 2**27
 
 
 def symmetric_csr(matrix: Any) -> sparse.csr_matrix:
@@ -27,9 +29,9 @@ def symmetric_csr(matrix: Any) -> sparse.csr_matrix:
         )
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"The matrix must be square, got shape {matrix.shape}.")
-    if not 0 < matrix.shape[0] < 2**31 - 1:
+    if not 0 < matrix.shape[0] <= _MOST_ROWS:
         raise ValueError(
-            f"The matrix must have at least one row and fewer than 2**31 - 1, got "
+            f"The matrix must have at least one row and at most {_MOST_ROWS:,}, got "
             f"{matrix.shape[0]}."
         )
     eps = np.finfo(matrix.dtype if matrix.dtype.kind == "f" else np.float64).eps
