@@ -62,7 +62,7 @@ def references(
         last_order *= 2
     n_nodes = _OVERSAMPLING * last_order
     require_memory(
-        8 * (signals.size * (_BATCH + 4 + 4 * n_filters) + 4 * n_nodes * n_filters),
+        8 * (signals.size * (_BATCH + 4 + 4 * n_filters) + 8 * n_nodes * n_filters),
         f"A reference for {n_filters} filters on {n} vertices",
         "Assess a few of the filters at a time.",
     )
@@ -70,6 +70,9 @@ def references(
     centre, radius = (interval[1] + interval[0]) / 2, (interval[1] - interval[0]) / 2
     nodes = np.cos(np.pi * (np.arange(n_nodes) + 0.5) / n_nodes)
     sampled = response(centre + radius * nodes)
+    if k := basis._spectrum.n_exact:
+        known_only = centre + radius * nodes < basis.e[k - 1]
+        sampled = _levelled(sampled, known_only, gains[k - 1], last_order)
     coefficients = fft.dct(sampled, axis=0) / n_nodes
     coefficients[0] /= 2
     doubled = ((matrix - centre * sparse.identity(n)) * (2 / radius)).tocsr()
@@ -77,7 +80,7 @@ def references(
     def scaled(e: Array) -> Array:
         return np.clip((e - centre) / radius, -1, 1)
 
-    rough = slice(basis._spectrum.n_exact, None)
+    rough = slice(k, None)
     rough_energies = np.sum(basis.forward(signals)[rough] ** 2, axis=1)
     unseen = _unseen(sampled, scaled(basis.e[rough]), gains[rough])
     known = _known_modes(matrix, null_hint, basis, gains, response, signals)
@@ -99,6 +102,16 @@ def references(
             float(rough_energies @ np.sum(misses**2, axis=1)),
         )
         yield Reference(values + repair.reshape(values.shape), squared**0.5, order)
+
+
+def _levelled(sampled: Array, free: Array, level: Array, order: int) -> Array:
+    """Set each filter to `level` at the `free` nodes, if its series then ends sooner.
+
+    Below the last exact mode there are only exact modes, so a jump there is no concern.
+    """
+    flat = np.where(free[:, None], level, sampled)
+    tails = np.linalg.norm(fft.dct([flat, sampled], axis=1)[:, order:], axis=1)
+    return np.where(tails[0] < tails[1], flat, sampled)
 
 
 def _unseen(sampled: Array, points: Array, gains: Array) -> Array:

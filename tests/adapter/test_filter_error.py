@@ -15,6 +15,9 @@ BANKS = {
     "tight frame": lambda G: filters.Meyer(G, 4),
     "low-pass": lambda G: filters.Filter(G, lambda e: e <= 0.03 * G.lmax),
     "cut at a mode": lambda G: filters.Filter(G, lambda e: e <= G.e[150]),
+    "cut among exact modes": lambda G: filters.Filter(
+        G, [lambda e: e < G.e[1:3].mean(), lambda e: e > G.e[:2].mean()]
+    ),
     "two bands": lambda G: filters.Filter(G, [lambda e: e < 1, lambda e: e >= 1]),
 }
 
