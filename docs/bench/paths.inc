@@ -1,9 +1,9 @@
 .. table:: Each vector path, on Sensor(8192).
 
-   ===========  ========  =======  ======
-   Work         portable  avx2     avx512
-   ===========  ========  =======  ======
-   Build        1.64 s    853 ms   729 ms
-   One signal   951 µs    642 µs   680 µs
-   256 signals  85.9 ms   49.1 ms  44 ms
-   ===========  ========  =======  ======
+   ===========  ========  =======
+   Work         portable  avx2
+   ===========  ========  =======
+   Build        746 ms    472 ms
+   One signal   453 µs    235 µs
+   256 signals  34.1 ms   16.3 ms
+   ===========  ========  =======
