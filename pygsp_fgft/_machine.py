@@ -4,14 +4,7 @@ from __future__ import annotations
 
 import os
 import resource
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cache
 from pathlib import Path
-from typing import Any
-
-from threadpoolctl import ThreadpoolController
 
 from ._kernels import cpu
 
@@ -83,40 +76,3 @@ def thread_count(requested: int | None) -> int:
         return cpu.default_threads()
     # Thousands of threads would abort the process inside the OpenMP runtime.
     return min(requested, 4 * (os.cpu_count() or 1))
-
-
-@cache
-def _blas() -> ThreadpoolController:
-    return ThreadpoolController().select(user_api="blas")
-
-
-class _SerialBlas:
-    """Holds BLAS at one thread for as long as any build asks for it."""
-
-    def __init__(self) -> None:
-        self.reset()
-
-    def reset(self) -> None:
-        self._lock = threading.Lock()
-        self._users = 0
-        self._limit: Any = None
-
-    @contextmanager
-    def __call__(self) -> Iterator[None]:
-        with self._lock:
-            if self._users == 0:
-                self._limit = _blas().limit(limits=1)
-            self._users += 1
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._users -= 1
-                if self._users == 0:
-                    self._limit.restore_original_limits()
-
-
-# Threaded BLAS rounds differently for each thread count, and its idle threads
-# spin on the cores that the kernels need.
-serial_blas = _SerialBlas()
-os.register_at_fork(after_in_child=serial_blas.reset)

@@ -15,7 +15,8 @@ import numpy as np
 from scipy import linalg, sparse
 
 from .._factorise.options import Options
-from .._machine import require_memory, serial_blas
+from .._machine import require_memory
+from .._settings import serial_blas
 from .basis import ApproxBasis, Spectrum
 from .chain import Chain
 from .exact import Cosine, Dense, Fourier, closed_form

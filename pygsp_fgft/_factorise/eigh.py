@@ -12,7 +12,8 @@ from .._basis.basis import ApproxBasis
 from .._basis.chain import Chain
 from .._basis.sketch import sketch_of
 from .._basis.transform import Array
-from .._machine import serial_blas, thread_count
+from .._machine import thread_count
+from .._settings import serial_blas
 from .check import symmetric_csr
 from .draft import Draft
 from .focus import Focus

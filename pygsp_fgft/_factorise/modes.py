@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ from scipy.sparse import linalg
 from .._basis.chain import Chain
 from .._basis.transform import Array
 from .._machine import fits_in_memory
+from .._settings import quiet_solver
 from .problem import Problem
 from .structure import Structure
 
@@ -113,8 +113,7 @@ class Solver:
         vectors = precondition(precondition(vectors))
         for burst in range(_BURSTS):
             problem.progress.report("Lowest modes", burst)
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # Residuals are checked below.
+            with quiet_solver():  # Residuals are checked below.
                 try:
                     vectors = linalg.lobpcg(
                         self._lifted,
