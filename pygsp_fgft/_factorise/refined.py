@@ -103,7 +103,12 @@ class Refined:
                     return draft
                 if ended:
                     break
-                goal = min(goal, search.error) * max(0.99 * tol / reached, 0.5)
+                step = max(0.99 * tol / reached, 0.5)
+                if not self._options.parallel:
+                    # Single pivots lower a small error in jumps, and what the block
+                    # leaves of it falls faster still. Go half way, and look again.
+                    step **= 0.5
+                goal = min(goal, search.error) * step
             # The error falls about as the inverse of the rotations.
             planned = int(planned * min(max(2 * reached / tol, 2), 8))
             if not fits_in_memory(self._memory(min(2 * planned, budget))):

@@ -31,6 +31,14 @@ def test_every_method_stops_within_five_percent_down_to_1e_10(options, tol, err_
     assert err_d(SMALL, basis) == pytest.approx(tol, rel=0.05)
 
 
+def test_single_pivots_stop_near_a_small_tolerance_on_many_graphs(err_d):
+    graphs = (pygsp.graphs.Sensor(100, seed=seed).L for seed in range(20))
+    errors = sorted(err_d(L, approx_eigh(L, tol=1e-6, parallel=False)) for L in graphs)
+    # The last rotation alone can remove over 5% of the error, though seldom.
+    assert errors[0] > 0.85e-6
+    assert errors[1:] == pytest.approx([1e-6] * 19, rel=0.05)
+
+
 @each_method
 def test_running_out_of_rotations_gives_the_error_reached(options, err_d):
     with pytest.warns(RuntimeWarning, match="J ran out") as caught:
