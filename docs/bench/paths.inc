@@ -3,7 +3,7 @@
    ===========  ========  =======
    Work         portable  avx2
    ===========  ========  =======
-   Build        746 ms    472 ms
-   One signal   453 µs    235 µs
-   256 signals  34.1 ms   16.3 ms
+   Build        715 ms    434 ms
+   One signal   460 µs    236 µs
+   256 signals  34.9 ms   17.1 ms
    ===========  ========  =======
