@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from pygsp.graphs import Graph
 
-from pygsp_fgft._graph_file import read_adjacency
+from pygsp_fgft._files.graphs import read_adjacency
 
 
 def graph_file(text: str) -> Path:

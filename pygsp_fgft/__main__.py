@@ -15,9 +15,9 @@ import numpy as np
 import pygsp
 from scipy.sparse.linalg import expm_multiply
 
-from ._basis.transform import Array
-from ._graph_file import read_adjacency
-from ._machine import fits_in_memory, format_bytes
+from ._files.graphs import read_adjacency
+from ._input.arrays import Array
+from ._runtime.machine import fits_in_memory, format_bytes
 
 # Above this many vertices, the dense basis keeps the user waiting too long.
 _DENSE_LIMIT = 5000

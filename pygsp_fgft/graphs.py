@@ -9,7 +9,7 @@ from pygsp.graphs import Graph
 from scipy import sparse
 
 from ._basis.product import factor_laplacian
-from ._machine import require_memory
+from ._runtime.machine import require_memory
 
 __all__ = ["CartesianProduct"]
 

@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from scipy import linalg, sparse
 
 from ._basis.basis import ApproxBasis
-from ._basis.transform import Array
+from ._input.arrays import Array
 
 __all__ = ["e_alpha", "err_c", "err_d", "err_s", "filter_matrix_error", "rcg", "snr"]
 

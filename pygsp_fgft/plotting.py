@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike
 from pygsp.filters import Filter
 from pygsp.graphs import Graph
 
-from ._basis.transform import Array
 from ._factorise.eigh import approx_eigh
 from ._factorise.options import Options, default_rotations
+from ._input.arrays import Array
 from .filters import CriticallySampled, estimate_psd
 from .filters._spectrum import checked_signals, eigenvalues, vertex_count
 

@@ -5,7 +5,7 @@ import pytest
 import scipy.io
 from scipy import sparse
 
-from pygsp_fgft._graph_file import read_adjacency
+from pygsp_fgft._files.graphs import read_adjacency
 
 W = np.array([[0, 0.5, 0], [0.5, 0, 2], [0, 2, 0]])
 BANNER = "%%MatrixMarket matrix coordinate real symmetric\n"

@@ -11,7 +11,7 @@ import pytest
 from threadpoolctl import ThreadpoolController
 
 import pygsp_fgft
-from pygsp_fgft import _settings
+from pygsp_fgft._runtime import settings as _settings
 
 
 class Worker:

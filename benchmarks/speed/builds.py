@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from matplotlib.figure import Figure
 from pygsp.graphs import Sensor
 
-from pygsp_fgft._machine import format_bytes
+from pygsp_fgft._runtime.machine import format_bytes
 
 from ..report import Report, duration, times
 from ..timing import machine

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from pygsp_fgft._factorise.options import Options, default_rotations
 from pygsp_fgft._factorise.refined import build_memory
-from pygsp_fgft._machine import format_bytes
+from pygsp_fgft._runtime.machine import format_bytes
 
 from ..files import read_graph
 from ..report import Report, duration

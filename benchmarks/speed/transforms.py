@@ -13,7 +13,7 @@ from pygsp.graphs import Graph, Sensor
 
 import pygsp_fgft
 from pygsp_fgft._kernels import cpu
-from pygsp_fgft._machine import format_bytes
+from pygsp_fgft._runtime.machine import format_bytes
 
 from ..report import Report, duration, times
 from ..timing import in_turns, machine

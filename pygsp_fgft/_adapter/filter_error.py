@@ -15,11 +15,11 @@ from pygsp.filters import Filter
 
 from .._basis.basis import ApproxBasis, result_dtype
 from .._basis.chunked import is_dask
-from .._basis.transform import Array
-from .._estimate.bound import largest_eigenvalue_bound
-from .._estimate.probes import condensed, white_probes
-from .._estimate.reference import references
-from .._machine import require_memory
+from .._filtering.probes import condensed, white_probes
+from .._filtering.reference import references
+from .._input.arrays import Array
+from .._modes.bound import largest_eigenvalue_bound
+from .._runtime.machine import require_memory
 from . import state
 from .laplacian import belongs_to, laplacian_of
 

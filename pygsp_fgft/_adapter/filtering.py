@@ -9,7 +9,7 @@ from pygsp.filters import Filter
 
 from .._basis.basis import ApproxBasis
 from .._basis.chunked import as_signals
-from .._machine import fits_in_memory, require_memory
+from .._runtime.machine import fits_in_memory, require_memory
 from . import stock, transforms
 from .state import basis_of, options_of
 

@@ -10,8 +10,8 @@ from pygsp.graphs import Graph
 
 from .._basis.basis import ApproxBasis
 from .._basis.sketch import matches
-from .._basis.transform import Array
-from .._factorise.check import symmetric_csr
+from .._input.arrays import Array
+from .._sparse.check import symmetric_csr
 from . import state, stock
 
 

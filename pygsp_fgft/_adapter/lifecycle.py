@@ -7,7 +7,7 @@ from typing import Any
 from pygsp.graphs import Graph
 
 from .._basis.basis import ApproxBasis
-from .._machine import require_memory
+from .._runtime.machine import require_memory
 from . import state, stock
 from .approximate import current_request
 from .laplacian import belongs_to

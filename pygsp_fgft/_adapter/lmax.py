@@ -12,7 +12,7 @@ import numpy as np
 from pygsp.graphs import Graph
 
 from .._basis.basis import ApproxBasis
-from .._estimate.bound import largest_eigenvalue_bound
+from .._modes.bound import largest_eigenvalue_bound
 from . import state, stock
 from .laplacian import laplacian_of
 

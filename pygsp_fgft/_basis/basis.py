@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._machine import format_bytes, thread_count
+from .._input.arrays import Array
+from .._runtime.machine import format_bytes, thread_count
 from . import chunked
 from .matrix import LazyMatrix
-from .transform import Array, Transform
+from .transform import Transform
 
 _KERNEL_DTYPES = (np.dtype(np.float64), np.dtype(np.float32))
 
@@ -152,7 +153,7 @@ class ApproxBasis:
         >>> bool((loaded.e == basis.e).all())
         True
         """
-        from . import storage  # It imports this module.
+        from . import storage
 
         storage.save(self, path)
 

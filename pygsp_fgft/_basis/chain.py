@@ -6,9 +6,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from .._input.arrays import Array
 from .._kernels.stages import Stages
 from .._kernels.transform import Job, Plan
-from .transform import Array, Transform
+from .transform import Transform
 
 # The type of each array, and its shape where the stage is absent (None: n).
 _LAYOUT: dict[str, tuple[type, tuple[int | None, ...]]] = {

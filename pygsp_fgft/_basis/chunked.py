@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .transform import Array
+from .._input.arrays import Array
 
 if TYPE_CHECKING:
     from .basis import ApproxBasis

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from scipy import fft, sparse
 
-from .transform import Array, Transform
+from .._input.arrays import Array
+from .transform import Transform
 
 # Weights that agree to this share of the largest count as equal.
 _SAME_WEIGHT = 1e-14

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .transform import Array
+from .._input.arrays import Array
 
 
 class Entries(Protocol):

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import numpy as np
 from scipy import sparse
 
-from .._machine import fits_in_memory, require_memory
+from .._input.arrays import Array
+from .._runtime.machine import fits_in_memory, require_memory
 from . import indexing
 from .chunked import as_signals
-from .transform import Array
 
 if TYPE_CHECKING:
     from .basis import ApproxBasis

@@ -15,13 +15,14 @@ import numpy as np
 from scipy import linalg, sparse
 
 from .._factorise.options import Options
-from .._machine import require_memory
-from .._settings import serial_blas
+from .._input.arrays import Array
+from .._runtime.machine import require_memory
+from .._runtime.settings import serial_blas
 from .basis import ApproxBasis, Spectrum
 from .chain import Chain
 from .exact import Cosine, Dense, Fourier, closed_form
 from .sketch import sketch_of
-from .transform import Array, Transform
+from .transform import Transform
 
 # A factor with no basis is diagonalised unasked up to this size: a few seconds.
 MAX_UNASKED_EIGH = 3000

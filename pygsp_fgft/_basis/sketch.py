@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .transform import Array
+from .._input.arrays import Array
 
 # Changes of a row below this share of its size count as rounding.
 _TOLERANCE = 1e-10

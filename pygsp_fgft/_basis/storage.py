@@ -12,11 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from . import archive
+from .._files import archive
+from .._input.arrays import Array
 from .basis import ApproxBasis, Spectrum
 from .chain import Chain
 from .product import Product
-from .transform import Array, Transform
+from .transform import Transform
 
 VERSION = 1
 

@@ -11,19 +11,19 @@ import numpy as np
 from .._basis.basis import ApproxBasis
 from .._basis.chain import Chain
 from .._basis.sketch import sketch_of
-from .._basis.transform import Array
-from .._machine import thread_count
-from .._settings import serial_blas
-from .check import symmetric_csr
-from .draft import Draft
-from .focus import Focus
+from .._input.arrays import Array
+from .._runtime.machine import thread_count
+from .._runtime.progress import Progress
+from .._runtime.settings import serial_blas
+from .._sparse.check import symmetric_csr
+from .finish.draft import Draft
 from .options import Options, default_rotations
-from .paper import require_dense_memory, truncated_jacobi
-from .polish import polish
 from .problem import Problem
-from .progress import Progress
 from .refined import Refined
-from .rotations import UNLIMITED, Rotations
+from .search.focus import Focus
+from .search.paper import require_dense_memory, truncated_jacobi
+from .search.polish import polish
+from .search.rotations import UNLIMITED, Rotations
 from .structure import examine
 
 _TOL_MET = 1.03  # An error up to this many times `tol` draws no warning.

@@ -10,9 +10,9 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from .._basis.chain import Chain
-from .._basis.transform import Array
+from .._input.arrays import Array
 from .._kernels.projection import Projection
-from .progress import Progress
+from .._runtime.progress import Progress
 
 # Columns that go through a chain at once: enough to feed the threads, but few
 # enough values that memory stays small and Ctrl-C is seen.

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from .._basis.chain import Chain
-from .._basis.transform import Array
-from .._machine import fits_in_memory, require_memory
-from .draft import Draft
-from .engines import OVERSHOOT
-from .focus import DEFAULT_LOW_FOCUS, Focus
-from .low_end import LowEnd
+from .._input.arrays import Array
+from .._runtime.machine import fits_in_memory, require_memory
+from .finish.draft import Draft
+from .low_end.stage import LowEnd
 from .options import Options, default_rotations
-from .polish import polish, polish_memory
 from .problem import Problem
-from .rotations import BYTES_A_ROTATION, UNLIMITED
-from .search import Search, width_for
+from .search.engines import OVERSHOOT
+from .search.focus import DEFAULT_LOW_FOCUS, Focus
+from .search.polish import polish, polish_memory
+from .search.rotations import BYTES_A_ROTATION, UNLIMITED
+from .search.rounds import Search, width_for
 from .structure import Structure
 
 _BYTES_A_BUILD = 30e6  # The dense block's set-up, and the stacks of threads.

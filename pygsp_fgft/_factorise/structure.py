@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import linalg
 
-from .._basis.transform import Array
+from .._input.arrays import Array
 from .problem import Problem
 
 # Low eigenvalues are told from zero to this share of the spectrum's width.

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from pygsp.graphs import Graph
 
-from .._basis.transform import Array
+from .._input.arrays import Array
 from ._spectrum import eigenvalues, tie_width, vertex_count
 
 

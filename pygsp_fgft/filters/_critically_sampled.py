@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from pygsp.graphs import Graph
 
 from .._basis.chunked import as_signals
-from .._basis.transform import Array
+from .._input.arrays import Array
 from ._bands import band_limits
 from ._spectrum import eigenvalues
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pygsp.graphs import Graph
 
-from .._basis.transform import Array
+from .._input.arrays import Array
 from ._bands import band_limits
 from ._basis_filter import BasisFilter
 from ._spectrum import eigenvalues

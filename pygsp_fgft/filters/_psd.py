@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pygsp.graphs import Graph
 
-from .._basis.transform import Array
+from .._input.arrays import Array
 from ._spectrum import checked_signals, eigenvalues, vertex_count
 
 # Smoothing tops each estimate up to this many samples: a spread of about 25%.

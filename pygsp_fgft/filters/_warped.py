@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from pygsp import filters
 from pygsp.graphs import Graph
 
-from .._basis.transform import Array
+from .._input.arrays import Array
 from ._basis_filter import BasisFilter
 from ._spectrum import eigenvalues, tie_width
 

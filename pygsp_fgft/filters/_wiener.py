@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pygsp.graphs import Graph
 
-from .._basis.transform import Array
+from .._input.arrays import Array
 from ._basis_filter import BasisFilter
 from ._psd import checked_power
 from ._spectrum import eigenvalues, vertex_count

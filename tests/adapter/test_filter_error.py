@@ -134,7 +134,7 @@ def test_a_graph_with_no_edges_has_no_error():
 
 
 def test_a_reference_that_runs_out_of_work_says_so(G, monkeypatch):
-    monkeypatch.setattr("pygsp_fgft._estimate.reference._WORK", 0)
+    monkeypatch.setattr("pygsp_fgft._filtering.reference._WORK", 0)
     with pytest.warns(RuntimeWarning, match="order 64, is too rough"):
         result = filter_error(BANKS["low-pass"](G))
     assert not result.reliable
@@ -144,7 +144,7 @@ def test_a_reference_that_runs_out_of_work_says_so(G, monkeypatch):
 
 @pytest.mark.parametrize("where", ["at a repeated eigenvalue", "between the nodes"])
 def test_a_series_that_converges_to_the_wrong_filter_is_not_trusted(where, monkeypatch):
-    monkeypatch.setattr("pygsp_fgft._estimate.reference._LAST_ORDER", 512)
+    monkeypatch.setattr("pygsp_fgft._filtering.reference._LAST_ORDER", 512)
     # A star has the eigenvalue 1 many times, and the basis is exact.
     W = np.zeros((20, 20))
     W[0, 1:] = W[1:, 0] = 1

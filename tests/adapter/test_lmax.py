@@ -5,7 +5,7 @@ import pygsp
 import pytest
 from scipy import sparse
 
-from pygsp_fgft._estimate.bound import largest_eigenvalue_bound
+from pygsp_fgft._modes.bound import largest_eigenvalue_bound
 
 
 def path(n):

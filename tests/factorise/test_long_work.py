@@ -8,8 +8,8 @@ import pygsp
 import pytest
 
 from pygsp_fgft import approx_eigh
-from pygsp_fgft._factorise import progress
-from pygsp_fgft._factorise.background import Abandoned, Background
+from pygsp_fgft._runtime import progress
+from pygsp_fgft._runtime.background import Abandoned, Background
 
 L = pygsp.graphs.Sensor(300, seed=0).L
 

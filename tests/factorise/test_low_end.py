@@ -5,7 +5,7 @@ import pygsp
 import pytest
 
 from pygsp_fgft import approx_eigh
-from pygsp_fgft._factorise import modes
+from pygsp_fgft._factorise.low_end import modes
 
 
 @pytest.fixture

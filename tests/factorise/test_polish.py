@@ -3,7 +3,7 @@ import pygsp
 import pytest
 
 from pygsp_fgft import approx_eigh
-from pygsp_fgft._factorise import polish
+from pygsp_fgft._factorise.search import polish
 
 L = pygsp.graphs.Sensor(200, seed=1).L
 FLAT = {"low_focus": 0, "n_exact": 0}

@@ -6,8 +6,8 @@ import pytest
 from scipy import sparse
 
 from pygsp_fgft import approx_eigh
-from pygsp_fgft._factorise.hubs import free_hubs
 from pygsp_fgft._factorise.options import default_rotations
+from pygsp_fgft._factorise.search.hubs import free_hubs
 
 
 def assert_sound(A, basis, err_d):

@@ -4,7 +4,8 @@ import pygsp
 import pytest
 
 from pygsp_fgft import approx_eigh
-from pygsp_fgft._factorise import refined, rotations
+from pygsp_fgft._factorise import refined
+from pygsp_fgft._factorise.search import rotations
 
 each_method = pytest.mark.parametrize(
     "options",

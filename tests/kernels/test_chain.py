@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pygsp_fgft._basis.chain import Chain
-from pygsp_fgft._factorise.rotations import Rotations
+from pygsp_fgft._factorise.search.rotations import Rotations
 from pygsp_fgft._kernels.transform import resume_sharing
 
 pytestmark = pytest.mark.usefixtures("vector_path")

@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import pygsp_fgft
-from pygsp_fgft import _machine
 from pygsp_fgft._basis import storage
+from pygsp_fgft._runtime import machine as _machine
 
 SOUND = Path(__file__).with_name("version1") / "chain.npz"
 DATA = SOUND.read_bytes()

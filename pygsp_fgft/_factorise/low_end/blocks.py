@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._basis.chain import Chain
-from .._basis.transform import Array
-from .problem import Problem
+from ..._basis.chain import Chain
+from ..._input.arrays import Array
+from ..problem import Problem
 
 
 class Projected(NamedTuple):

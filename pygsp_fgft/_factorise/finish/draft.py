@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._basis.basis import ApproxBasis, Spectrum
-from .._basis.chain import Chain
-from .._basis.transform import Array
+from ..._basis.basis import ApproxBasis, Spectrum
+from ..._basis.chain import Chain
+from ..._input.arrays import Array
+from ..problem import Problem
+from ..structure import Structure
 from .eigenvalues import corrections, feasible
 from .errors import mode_residuals
-from .problem import Problem
-from .structure import Structure
 
 
 class Draft:

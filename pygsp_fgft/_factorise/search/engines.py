@@ -13,12 +13,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._basis.transform import Array
-from .._kernels.clusters import Clusters
-from .._kernels.greedy import GreedyMatrix
-from .._kernels.tiles import TiledMatrix, most_tiles
+from ..._input.arrays import Array
+from ..._kernels.clusters import Clusters
+from ..._kernels.greedy import GreedyMatrix
+from ..._kernels.tiles import TiledMatrix, most_tiles
+from ..problem import kernel_arrays
 from .focus import Focus
-from .problem import kernel_arrays
 
 _TILE = 16
 # Joins a round, as shares of the rows that have a pivot. More make fewer rounds,

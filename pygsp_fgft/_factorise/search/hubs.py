@@ -11,7 +11,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from .._basis.transform import Array
+from ..._input.arrays import Array
 from .engines import Batch
 
 _LEAST_PIVOTS = 48  # A row with fewer is left to the tiles.

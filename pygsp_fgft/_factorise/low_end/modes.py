@@ -10,12 +10,12 @@ import scipy.linalg
 from scipy import sparse
 from scipy.sparse import linalg
 
-from .._basis.chain import Chain
-from .._basis.transform import Array
-from .._machine import fits_in_memory
-from .._settings import quiet_solver
-from .problem import Problem
-from .structure import Structure
+from ..._basis.chain import Chain
+from ..._input.arrays import Array
+from ..._runtime.machine import fits_in_memory
+from ..._runtime.settings import quiet_solver
+from ..problem import Problem
+from ..structure import Structure
 
 # A mode is exact if its residual is below this share of the spectrum's width.
 _SOUND = 1e-10

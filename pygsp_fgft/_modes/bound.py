@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal
 
-from .._basis.transform import Array
+from .._input.arrays import Array
 
 # The share of start vectors for which the bound could be too low.
 _RISK = 1e-8

@@ -95,6 +95,6 @@ def quiet_solver() -> Iterator[None]:
     """Silence LOBPCG, whose warnings name its own modules or its caller."""
     with warnings.catch_warnings():
         warnings.filterwarnings(
-            "ignore", module=r"scipy\.(sparse\.)?linalg|pygsp_fgft\._factorise\.modes"
+            "ignore", module=r"scipy\.(sparse\.)?linalg|pygsp_fgft\..*\.modes"
         )
         yield

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._basis.chain import Chain
-from .._basis.transform import Array
+from ..._basis.chain import Chain
+from ..._input.arrays import Array
+from ..problem import Problem
 from .modes import Modes
-from .problem import Problem
 
 
 def fix_null_space(

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._basis.transform import Array
-from .._kernels import jacobi
-from .._machine import require_memory
-from .problem import Problem
+from ..._input.arrays import Array
+from ..._kernels import jacobi
+from ..._runtime.machine import require_memory
+from ..problem import Problem
 from .rotations import Rotations
 
 # Matrix entries that one call of the sequential kernel visits, between two looks

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._basis.transform import Array
+from ..._input.arrays import Array
 
 DEFAULT_LOW_FOCUS = 0.25
 

@@ -21,8 +21,8 @@ from typing import Any
 import numpy as np
 from numpy.lib import format as npy
 
-from .._machine import fits_in_memory, format_bytes
-from .transform import Array
+from .._input.arrays import Array
+from .._runtime.machine import fits_in_memory, format_bytes
 
 # Loading holds the bytes read, their checked copy, and the transform's own arrays.
 _COPIES = 3

@@ -11,11 +11,11 @@ from __future__ import annotations
 import numpy as np
 from scipy import optimize
 
-from .._basis.chain import Chain
-from .._basis.transform import Array
-from .._kernels.slopes import PANEL_WIDTH, unwind
+from ..._basis.chain import Chain
+from ..._input.arrays import Array
+from ..._kernels.slopes import PANEL_WIDTH, unwind
+from ..problem import Problem
 from .focus import Focus
-from .problem import Problem
 
 _EXACT_ROWS = 1536
 _PROBES = 512  # Fewer are quicker, but let the angles fit the probes' noise.

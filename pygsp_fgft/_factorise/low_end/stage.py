@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._basis.chain import Chain
-from .._basis.transform import Array
-from .background import Background
+from ..._basis.chain import Chain
+from ..._input.arrays import Array
+from ..._runtime.background import Background
+from ..problem import Problem
+from ..structure import Structure
 from .blocks import add_blocks, project
 from .modes import Modes, Solver
-from .problem import Problem
 from .reflections import fix_modes, fix_null_space
-from .structure import Structure
 
 # Multiplications of the stage, as a share of those of the rotations.
 _SHARE = 0.6

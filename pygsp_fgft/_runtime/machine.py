@@ -6,7 +6,7 @@ import os
 import resource
 from pathlib import Path
 
-from ._kernels import cpu
+from .._kernels import cpu
 
 # Smaller requests are granted unasked, since reading the limits takes 0.1 ms.
 _ALWAYS_FITS = 32 * 2**20

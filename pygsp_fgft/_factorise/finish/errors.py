@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._basis.chain import Chain
-from .._basis.transform import Array
-from .problem import Problem
+from ..._basis.chain import Chain
+from ..._input.arrays import Array
+from ..problem import Problem
 
 # Random probes. With 32, a mode's residual is known to about 13%, and err_d, which
 # sums them all, far better.

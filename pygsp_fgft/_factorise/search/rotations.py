@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._basis.transform import Array
-from .._kernels.schedule import Scheduler
-from .._machine import fits_in_memory
+from ..._input.arrays import Array
+from ..._kernels.schedule import Scheduler
+from ..._runtime.machine import fits_in_memory
 
 BYTES_A_ROTATION = 16
 UNLIMITED = 2**62

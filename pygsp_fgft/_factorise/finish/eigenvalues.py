@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 from scipy import ndimage
 
-from .._basis.chain import Chain
-from .._basis.transform import Array
-from .problem import Problem
-from .structure import Structure
+from ..._basis.chain import Chain
+from ..._input.arrays import Array
+from ..problem import Problem
+from ..structure import Structure
 
 _PROBES = 16
 _NEIGHBOURS = 9  # Modes that pool their estimates.

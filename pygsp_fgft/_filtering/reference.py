@@ -18,8 +18,8 @@ from scipy import fft, sparse
 from scipy.sparse.csgraph import connected_components
 
 from .._basis.basis import ApproxBasis
-from .._basis.transform import Array
-from .._machine import require_memory
+from .._input.arrays import Array
+from .._runtime.machine import require_memory
 
 _FIRST_ORDER, _LAST_ORDER = 64, 2**14
 # The filters are sampled this much finer than the last order resolves.

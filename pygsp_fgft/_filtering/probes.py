@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._basis.transform import Array
+from .._input.arrays import Array
 
 # Entries of white noise. Errors spread over many vertices need few signals.
 _NOISE_ENTRIES = 2**18

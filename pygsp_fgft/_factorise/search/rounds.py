@@ -9,13 +9,13 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from .._basis.chain import Chain
-from .._basis.transform import Array
+from ..._basis.chain import Chain
+from ..._input.arrays import Array
+from ..problem import Problem
 from . import engines
 from .engines import Batch
 from .focus import Focus
 from .hubs import free_hubs
-from .problem import Problem
 from .rotations import Rotations
 
 # Entries kept a row, for each rotation a row. Time and memory grow with it.

@@ -13,7 +13,7 @@ import numpy as np
 import scipy.io
 from scipy import sparse
 
-from ._machine import require_memory
+from .._runtime.machine import require_memory
 
 # Less than any graph takes, so that only a hopeless size is refused here.
 _BYTES_PER_VERTEX = 200

@@ -1,1 +1,0 @@
-"""What sparse products alone tell of a matrix. Knows nothing of PyGSP."""

@@ -1,0 +1,1 @@
+"""Phase 2 of a build: make the lowest frequencies accurate."""

@@ -1,0 +1,1 @@
+"""Phase 1 of a build: choose the rotations."""

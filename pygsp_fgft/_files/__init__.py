@@ -1,0 +1,1 @@
+"""Bases and graphs to and from disk, as plain arrays."""

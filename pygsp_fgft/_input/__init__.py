@@ -1,0 +1,1 @@
+"""What users pass in: signals, Dask arrays and numeric arguments."""

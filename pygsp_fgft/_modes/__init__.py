@@ -1,0 +1,1 @@
+"""Exact eigenpairs of a sparse matrix, and bounds on its spectrum."""

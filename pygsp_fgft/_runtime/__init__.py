@@ -1,0 +1,1 @@
+"""What the process offers and shows: memory, threads, settings and progress."""

@@ -1,0 +1,1 @@
+"""Checks and orders a sparse matrix, and multiplies and solves with it."""
