@@ -3,7 +3,7 @@
 #   make demo [ARGS="graph.mtx --save basis.npz"]
 #   make test [ARGS="-k storage"]   the tests and the docstrings' examples
 #   make docs                       the manual, with its examples and notebooks run
-#   make lint                       ruff, cython-lint and mypy
+#   make lint                       ruff, cython-lint, mypy and import-linter
 #   make bench [ARGS=--quick]       the speed and accuracy benchmarks
 #   make paper [ARGS=--quick]       the paper's tables and figures
 #   make checked                    the kernels' tests: bounds checks, no OpenMP
@@ -45,6 +45,7 @@ lint: $(PACKAGE) $(VENV)/.extra-test $(VENV)/.extra-lint
 	"$(BIN)/ruff" check .
 	"$(BIN)/cython-lint" $(filter-out %.h,$(KERNELS))
 	"$(BIN)/mypy"
+	"$(BIN)/lint-imports" --no-cache
 
 bench: $(PACKAGE) $(VENV)/.extra-plot
 	"$(BIN)/python" -m benchmarks.run $(ARGS)

@@ -20,9 +20,9 @@ from ._adapter.approximate import approximate
 from ._adapter.filter_error import filter_error
 from ._adapter.registry import register, unregister
 from ._basis.basis import ApproxBasis
-from ._basis.product import product_basis
 from ._basis.storage import load
 from ._factorise.eigh import approx_eigh
+from ._factorise.product import product_basis
 
 __all__ = [
     "ApproxBasis",

@@ -8,7 +8,7 @@ import numpy as np
 from pygsp.graphs import Graph
 from scipy import sparse
 
-from ._basis.product import factor_laplacian
+from ._factorise.product import factor_laplacian
 from ._runtime.machine import require_memory
 
 __all__ = ["CartesianProduct"]

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from pygsp.filters import Filter
 from pygsp.graphs import Graph
 
+from ._basis.basis import spectrum_of
 from ._factorise.eigh import approx_eigh
 from ._factorise.options import Options, default_rotations
 from ._input.arrays import Array
@@ -231,7 +232,7 @@ def _require_exact(exact: Graph, n: int) -> None:
     if vertex_count(exact) != n:
         raise ValueError(f"exact has {exact.N} vertices, but the graph has {n}.")
     basis = getattr(exact, "fgft", None)
-    if basis is not None and basis._spectrum.n_exact < n:
+    if basis is not None and spectrum_of(basis).n_exact < n:
         raise ValueError(
             "exact holds an approximate basis. Pass a copy of the graph on which "
             "compute_fourier_basis() was called."

@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pygsp.filters import Filter
 
-from .._basis.basis import ApproxBasis, result_dtype
-from .._basis.chunked import is_dask
+from .._basis.basis import ApproxBasis
 from .._filtering.probes import condensed, white_probes
 from .._filtering.reference import references
 from .._input.arrays import Array
+from .._input.signals import is_dask, result_dtype
 from .._modes.bound import largest_eigenvalue_bound
 from .._runtime.machine import require_memory
 from . import state

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from pygsp.filters import Filter
 
-from .._basis.basis import ApproxBasis
-from .._basis.chunked import as_signals
+from .._basis.basis import ApproxBasis, filter_through
+from .._input.signals import as_signals
 from .._runtime.machine import fits_in_memory, require_memory
 from . import stock, transforms
 from .state import basis_of, options_of
@@ -72,4 +72,4 @@ def _filter_exactly(bank: Filter, basis: ApproxBasis, s: Any) -> Any:
             f"Passing signals of shape {shape} through {n_filters} filters",
             "Take fewer filters or signals at a time, or pass a Dask array.",
         )
-    return basis._filter(s, bank.evaluate(bank.G.e).T).squeeze()
+    return filter_through(basis, s, bank.evaluate(bank.G.e).T).squeeze()

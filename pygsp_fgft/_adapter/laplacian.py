@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from pygsp.graphs import Graph
 
-from .._basis.basis import ApproxBasis
+from .._basis.basis import ApproxBasis, spectrum_of
 from .._basis.sketch import matches
 from .._input.arrays import Array
 from .._sparse.check import symmetric_csr
@@ -29,7 +29,7 @@ def laplacian_of(graph: Graph) -> tuple[Any, Array]:
 
 def belongs_to(basis: ApproxBasis, graph: Graph) -> bool:
     """Tell whether `basis` was computed from the graph's present Laplacian."""
-    sketch = basis._spectrum.sketch
+    sketch = spectrum_of(basis).sketch
     if matches(sketch, laplacian_of(graph)[0]):
         return True
     # approx_eigh(G.L) sees the degrees as PyGSP rounded them.

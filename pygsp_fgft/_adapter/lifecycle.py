@@ -6,7 +6,7 @@ from typing import Any
 
 from pygsp.graphs import Graph
 
-from .._basis.basis import ApproxBasis
+from .._basis.basis import ApproxBasis, spectrum_of
 from .._runtime.machine import require_memory
 from . import state, stock
 from .approximate import current_request
@@ -71,10 +71,10 @@ def _make_leading_modes_exact(graph: Graph, basis: ApproxBasis, count: int) -> N
         raise ValueError(
             f"n_eigenvectors must be at most the {graph.N} vertices, got {count}."
         )
-    if count <= basis._spectrum.n_exact:
+    if count <= spectrum_of(basis).n_exact:
         return
     graph.logger.warning(
-        f"The approximate basis has {basis._spectrum.n_exact} exact modes, so it is "
+        f"The approximate basis has {spectrum_of(basis).n_exact} exact modes, so it is "
         f"computed again with n_exact={count}. Fourier coefficients taken before do "
         "not carry over."
     )
@@ -83,7 +83,7 @@ def _make_leading_modes_exact(graph: Graph, basis: ApproxBasis, count: int) -> N
     options.update(method="refined", n_exact=count)
     with state.restored_on_failure(graph):
         compute_approx_fourier_basis(graph, **options)
-        found = graph.fgft._spectrum.n_exact
+        found = spectrum_of(graph.fgft).n_exact
         if found < count:
             raise RuntimeError(
                 f"Only {found} of the {count} lowest modes could be made exact. Call "

@@ -22,7 +22,7 @@ from typing import Any
 from pygsp.graphs import Graph
 
 from .._basis.basis import ApproxBasis
-from .._basis.matrix import LazyMatrix
+from .._basis.matrix import basis_behind
 from . import stock
 
 # What PyGSP derives from a basis, and is stale once the basis changes.
@@ -31,10 +31,8 @@ _DERIVED = ("_lmax", "_lmax_method", f"_{stock.COHERENCE}")
 
 def basis_of(graph: Graph) -> ApproxBasis | None:
     """Return the basis that serves ``graph.U``, if an approximate one does."""
-    matrix = getattr(graph, "_U", None)
-    if type(matrix) is LazyMatrix and not matrix._transposed:
-        return matrix._basis if type(graph).U is stock.U else None
-    return None
+    basis = basis_behind(getattr(graph, "_U", None))
+    return basis if basis is not None and type(graph).U is stock.U else None
 
 
 def defines_own_basis(graph: Graph) -> bool:

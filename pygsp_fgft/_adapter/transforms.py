@@ -8,8 +8,8 @@ from typing import Any, NoReturn
 import numpy as np
 from pygsp.graphs import Graph
 
-from .._basis.chunked import as_signals
 from .._basis.matrix import column_panels
+from .._input.signals import as_signals
 from . import stock
 from .state import basis_of
 

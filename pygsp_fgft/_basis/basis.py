@@ -4,35 +4,22 @@ from __future__ import annotations
 
 import os
 import uuid
-from dataclasses import dataclass
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._files import archive, basis_format
+from .._input import chunked
 from .._input.arrays import Array
+from .._input.signals import as_signals, result_dtype
 from .._runtime.machine import format_bytes, thread_count
-from . import chunked
+from . import apply, kinds
 from .matrix import LazyMatrix
+from .spectrum import Spectrum
 from .transform import Transform
-
-_KERNEL_DTYPES = (np.dtype(np.float64), np.dtype(np.float32))
-
-
-@dataclass(frozen=True, eq=False)
-class Spectrum:
-    """What a basis knows of its matrix. Arrays are float64, of length n."""
-
-    e: Array  # Ascending.
-    residuals: Array
-    error: float
-    n_exact: int  # The leading modes that are known to be exact.
-    sketch: Array
-
-    def __post_init__(self) -> None:
-        for array in (self.e, self.residuals, self.sketch):
-            array.flags.writeable = False
 
 
 class ApproxBasis:
@@ -153,14 +140,10 @@ class ApproxBasis:
         >>> bool((loaded.e == basis.e).all())
         True
         """
-        from . import storage
-
-        storage.save(self, path)
+        archive.write(path, to_state(self))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        from . import storage
-
-        return storage.from_state, (storage.to_state(self),)
+        return from_state, (to_state(self),)
 
     def __copy__(self) -> ApproxBasis:
         return self
@@ -185,79 +168,106 @@ class ApproxBasis:
             f"memory={format_bytes(self.nbytes)})"
         )
 
-    def _filter(self, x: ArrayLike, gains: ArrayLike) -> Array:
-        """Filter n x s x 1 signals into n x s x f, or n x s x f into n x s x 1.
-
-        `gains` is n x f: the response of each filter at each eigenvalue.
-        """
-        signals = self._checked(x)
-        table = np.ascontiguousarray(gains, dtype=np.float64)
-        n, n_signals, n_features = signals.shape
-        if table.ndim != 2 or len(table) != n or n_features not in (1, table.shape[1]):
-            raise ValueError(
-                f"Gains of shape {table.shape} do not fit signals of shape "
-                f"{signals.shape}."
-            )
-        shape = (n, n_signals, table.shape[1] if n_features == 1 else 1)
-        if type(signals) is not np.ndarray:
-            return chunked.filter(self, signals, table, shape[2], result_dtype(signals))
-        if signals.size == 0 or table.size == 0:
-            return np.zeros(shape, signals.dtype)
-        n_threads = thread_count(self._n_threads)
-
-        def run(real: Array) -> Array:
-            if n_features == 1:
-                return self._transform.analyze(real[:, :, 0], table, n_threads)
-            return self._transform.synthesize(real, table, n_threads)[:, :, None]
-
-        if signals.dtype.kind == "f":
-            return run(signals)
-        out = np.empty(shape, signals.dtype)
-        out.real, out.imag = run(signals.real), run(signals.imag)
-        return out
-
     def _along_first_axis(self, direction: str, x: ArrayLike) -> Array:
         signals = self._checked(x)
-        if type(signals) is not np.ndarray:
-            return chunked.transform(self, direction, signals, result_dtype(signals))
-        if signals.size == 0:
-            return np.empty(signals.shape, signals.dtype)
-        apply = getattr(self._transform, direction)
-        if signals.ndim == 1 and signals.dtype.kind == "f":
-            return apply(signals[:, None], thread_count(self._n_threads))[:, 0]
-        columns = signals.reshape(len(signals), -1)
-        n_threads = thread_count(self._n_threads)
-        if signals.dtype.kind == "f":
-            return apply(columns, n_threads).reshape(signals.shape)
-        parts = np.ascontiguousarray(columns).view(signals.real.dtype)
-        out = np.ascontiguousarray(apply(parts, n_threads))
-        return out.view(signals.dtype).reshape(signals.shape)
+        if type(signals) is np.ndarray:
+            n_threads = thread_count(self._n_threads)
+            return apply.along_first_axis(
+                self._transform, direction, signals, n_threads
+            )
+        return chunked.map_signals(
+            _transform_block, signals, result_dtype(signals), self._task(), direction
+        )
 
     def _checked(self, x: Any) -> Any:
-        """Return `x` with n rows: a Dask array, or an array that kernels take."""
-        signals = x if type(x) is np.ndarray else chunked.as_signals(x)
+        """Return `x` as a Dask or NumPy array of n rows."""
+        signals = x if type(x) is np.ndarray else as_signals(x)
         if signals.ndim == 0 or len(signals) != self._transform.n:
             raise ValueError(
                 f"First dimension must be the size of the basis, {self._transform.n}, "
                 f"got shape {signals.shape}. Put one signal in each column."
             )
-        if type(signals) is not np.ndarray or (
-            signals.dtype in _KERNEL_DTYPES and signals.flags.aligned
-        ):
-            return signals
-        return np.require(signals, result_dtype(signals), "A")
+        return signals
+
+    def _task(self) -> Any:
+        return chunked.shared(self, f"basis-{self._token}")
 
 
-def result_dtype(signals: Any) -> np.dtype[Any]:
-    """Return the type in which an array of signals is transformed."""
-    dtype = signals.dtype
-    if dtype.kind == "c":
-        return np.dtype(np.complex64 if dtype.itemsize == 8 else np.complex128)
-    if dtype.kind in "biuf":
-        single = dtype.kind == "f" and dtype.itemsize == 4
-        return np.dtype(np.float32 if single else np.float64)
-    if dtype.kind == "O" and isinstance(signals, np.ndarray):
-        found = np.array(signals.tolist())
-        if found.dtype.kind in "biufc":
-            return result_dtype(found)
-    raise TypeError(f"Signals must be numbers, got values of type {dtype}.")
+# What other folders may ask of a basis. These are functions, because every method of
+# the class without an underscore is a promise to users.
+
+
+def spectrum_of(basis: ApproxBasis) -> Spectrum:
+    """Return what the basis knows of its matrix."""
+    return basis._spectrum
+
+
+def transform_of(basis: ApproxBasis) -> Transform:
+    """Return the orthogonal operator behind the basis."""
+    return basis._transform
+
+
+def filter_through(basis: ApproxBasis, x: ArrayLike, gains: ArrayLike) -> Array:
+    """Filter n x s x 1 signals into n x s x f, or n x s x f into n x s x 1.
+
+    `gains` is n x f: the response of each filter at each eigenvalue.
+    """
+    signals = basis._checked(x)
+    table = np.ascontiguousarray(gains, dtype=np.float64)
+    n, _, n_features = signals.shape
+    if table.ndim != 2 or len(table) != n or n_features not in (1, table.shape[1]):
+        raise ValueError(
+            f"Gains of shape {table.shape} do not fit signals of shape {signals.shape}."
+        )
+    if type(signals) is np.ndarray:
+        n_threads = thread_count(basis._n_threads)
+        return apply.through_gains(basis._transform, signals, table, n_threads)
+    return chunked.map_signals(
+        _filter_block,
+        signals,
+        result_dtype(signals),
+        basis._task(),
+        chunked.shared(table),
+        n_features=table.shape[1] if n_features == 1 else 1,
+    )
+
+
+# A block of a Dask array takes one thread, since Dask runs a block on each core.
+
+
+def _transform_block(block: Array, basis: ApproxBasis, direction: str) -> Array:
+    return apply.along_first_axis(basis._transform, direction, np.asarray(block), 1)
+
+
+def _filter_block(block: Array, basis: ApproxBasis, gains: Array) -> Array:
+    return apply.through_gains(basis._transform, np.asarray(block), gains, 1)
+
+
+def to_state(basis: ApproxBasis) -> dict[str, Array]:
+    """Return all that defines a basis, as the named arrays of a file or a pickle.
+
+    The number of threads is left out, since it belongs to a machine.
+    """
+    transform = basis._transform
+    return basis_format.encode(
+        basis_format.Record(
+            transform.kind, vars(basis._spectrum), transform.to_arrays()
+        )
+    )
+
+
+def from_state(state: Mapping[str, Any]) -> ApproxBasis:
+    """Check an untrusted state and rebuild its basis, sharing no memory with it."""
+    record = basis_format.decode(state, kinds.STORED)
+    spectrum = Spectrum(**record.spectrum)
+    try:
+        transform = kinds.STORED[record.kind].from_arrays(
+            len(spectrum.e), record.transform
+        )
+    except ValueError as fault:
+        raise archive.damaged(str(fault)) from None
+    return ApproxBasis(transform, spectrum)
+
+
+# Pickles of every release call it by this name.
+from_state.__module__ = "pygsp_fgft._basis.storage"

@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
-from scipy import fft, sparse
+from scipy import fft
 
 from .._input.arrays import Array
 from .transform import Transform
 
-# Weights that agree to this share of the largest count as equal.
-_SAME_WEIGHT = 1e-14
 _ORTHOGONAL = 1e-10
 
 
@@ -122,25 +119,3 @@ class Cosine(_Trigonometric):
 
     def inverse(self, c: Array, n_threads: int) -> Array:
         return fft.idct(c, axis=0, norm="ortho", workers=n_threads)
-
-
-def closed_form(laplacian: Any) -> tuple[Transform, Array] | None:
-    """Return the basis and eigenvalues of a path or a circulant graph, else None.
-
-    `laplacian` is combinatorial, in CSR form, without stored zeros.
-    """
-    n = laplacian.shape[0]
-    slack = _SAME_WEIGHT * abs(laplacian).max()
-    weight = laplacian[0, 0]
-    steps = sparse.eye(n, k=1, format="csr")[:-1] - sparse.eye(n, format="csr")[:-1]
-    if abs(laplacian - weight * (steps.T @ steps)).max() <= slack:
-        return Cosine(n), 4 * weight * np.sin(np.pi * np.arange(n) / (2 * n)) ** 2
-    first_row = laplacian[[0]].toarray().ravel()
-    entries = laplacian.tocoo()
-    shifted = first_row[(entries.col - entries.row) % n]
-    if entries.nnz == n * np.count_nonzero(first_row) and np.all(
-        np.abs(entries.data - shifted) <= slack
-    ):
-        response = fft.rfft(first_row).real
-        return Fourier(n), (response - response[0])[(np.arange(n) + 1) // 2]
-    return None

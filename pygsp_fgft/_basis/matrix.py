@@ -5,18 +5,15 @@ from __future__ import annotations
 import operator
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn, Protocol
 
 import numpy as np
 from scipy import sparse
 
 from .._input.arrays import Array
+from .._input.signals import as_signals
 from .._runtime.machine import fits_in_memory, require_memory
 from . import indexing
-from .chunked import as_signals
-
-if TYPE_CHECKING:
-    from .basis import ApproxBasis
 
 # Columns are computed this many bytes at a time: few calls, in little memory.
 _PANEL_BYTES = 16 * 2**20
@@ -45,6 +42,17 @@ _WRITING_FUNCTIONS = (
     np.putmask,
 )
 _WRITING_METHODS = ("fill", "itemset", "partition", "put", "resize", "setfield", "sort")
+
+
+class Basis(Protocol):
+    """What a lazy matrix needs of its basis."""
+
+    @property
+    def e(self) -> Array: ...
+
+    def forward(self, x: Any) -> Array: ...
+
+    def inverse(self, c: Any) -> Array: ...
 
 
 def _refuse_writing(*args: Any, **kwargs: Any) -> NoReturn:
@@ -77,12 +85,12 @@ class LazyMatrix:
     dtype = np.dtype(np.float64)
     itemsize = 8
 
-    def __init__(self, basis: ApproxBasis, transposed: bool = False) -> None:
+    def __init__(self, basis: Basis, transposed: bool = False) -> None:
         self._basis = basis
         self._transposed = transposed
 
     def __len__(self) -> int:
-        return self._basis._transform.n
+        return len(self._basis.e)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -296,6 +304,13 @@ class LazyMatrix:
     __eq__, __ne__ = _on_dense(operator.eq), _on_dense(operator.ne)
     __lt__, __le__ = _on_dense(operator.lt), _on_dense(operator.le)
     __gt__, __ge__ = _on_dense(operator.gt), _on_dense(operator.ge)
+
+
+def basis_behind(matrix: Any) -> Any:
+    """Return the basis whose ``U`` this is, or None for any other object."""
+    if type(matrix) is LazyMatrix and not matrix._transposed:
+        return matrix._basis
+    return None
 
 
 def column_panels(matrix: LazyMatrix, columns: Array) -> Iterator[tuple[slice, Array]]:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import sys
-import warnings
 from typing import Any
 
 import numpy as np
@@ -15,6 +13,7 @@ from .._input.arrays import Array
 from .._runtime.machine import thread_count
 from .._runtime.progress import Progress
 from .._runtime.settings import serial_blas
+from .._runtime.warn import warn
 from .._sparse.check import symmetric_csr
 from .finish.draft import Draft
 from .options import Options, default_rotations
@@ -123,7 +122,7 @@ def factorise(A: Any, options: Options, null_hint: Array | None = None) -> Appro
             build = Refined(problem, structure, options)
             draft, out_of_memory = build.run(), build.out_of_memory
             if build.shortfall:
-                _warn(build.shortfall)
+                warn(build.shortfall)
         else:
             draft, out_of_memory = _as_published(problem, options)
     _warn_if_cut_short(draft, options, out_of_memory)
@@ -145,7 +144,7 @@ def _warn_if_cut_short(draft: Draft, options: Options, out_of_memory: bool) -> N
     reached = f"error {draft.error:.3g} with {draft.n_rotations:,} rotations"
     if options.tol is None:
         if out_of_memory:
-            _warn(f"Memory ran out at {reached}. Lower J.")
+            warn(f"Memory ran out at {reached}. Lower J.")
     elif draft.error > _TOL_MET * options.tol:
         if out_of_memory:
             cause = "Memory ran out. Raise tol."
@@ -153,14 +152,4 @@ def _warn_if_cut_short(draft: Draft, options: Options, out_of_memory: bool) -> N
             cause = "J ran out. Raise J, or leave it out."
         else:
             cause = "No further rotation lowers it. Raise tol."
-        _warn(f"tol={options.tol:g} was not met: reached {reached}. {cause}")
-
-
-def _warn(message: str) -> None:
-    """Warn at the first line outside this package."""
-    level, frame = 1, sys._getframe()
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith(
-        "pygsp_fgft."
-    ):
-        level, frame = level + 1, frame.f_back
-    warnings.warn(message, RuntimeWarning, stacklevel=level)
+        warn(f"tol={options.tol:g} was not met: reached {reached}. {cause}")

@@ -17,7 +17,7 @@ from numpy.polynomial.chebyshev import chebval
 from scipy import fft, sparse
 from scipy.sparse.csgraph import connected_components
 
-from .._basis.basis import ApproxBasis
+from .._basis.basis import ApproxBasis, spectrum_of
 from .._input.arrays import Array
 from .._runtime.machine import require_memory
 
@@ -70,7 +70,7 @@ def references(
     centre, radius = (interval[1] + interval[0]) / 2, (interval[1] - interval[0]) / 2
     nodes = np.cos(np.pi * (np.arange(n_nodes) + 0.5) / n_nodes)
     sampled = response(centre + radius * nodes)
-    if k := basis._spectrum.n_exact:
+    if k := spectrum_of(basis).n_exact:
         known_only = centre + radius * nodes < basis.e[k - 1]
         sampled = _levelled(sampled, known_only, gains[k - 1], last_order)
     coefficients = fft.dct(sampled, axis=0) / n_nodes
@@ -139,7 +139,7 @@ def _known_modes(
     signals: Array,
 ) -> _KnownModes:
     """Return the exact modes of the basis or, if it has none, the null space."""
-    n, k = len(signals), basis._spectrum.n_exact
+    n, k = len(signals), spectrum_of(basis).n_exact
     if k:
         return _KnownModes(
             basis.e[:k],

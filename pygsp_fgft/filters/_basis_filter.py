@@ -7,7 +7,7 @@ from typing import Any
 
 from pygsp.filters import Filter
 
-from .._basis.chunked import as_signals
+from .._input.signals import as_signals
 from ._spectrum import eigenvalues
 
 # PyGSP draws a line for each eigenvalue. More than this is a slow, grey block.

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pygsp.graphs import Graph
 
-from .._basis.chunked import as_signals
 from .._input.arrays import Array
+from .._input.signals import as_signals
 from ._bands import band_limits
 from ._spectrum import eigenvalues
 

@@ -9,7 +9,7 @@ from pygsp.graphs import Graph
 
 from .._adapter.approximate import current_request
 from .._adapter.state import defines_own_basis, holds_full_basis
-from .._basis.product import MAX_UNASKED_EIGH
+from .._factorise.product import MAX_UNASKED_EIGH
 from .._input.arrays import Array
 
 # Eigenvalues closer than this share of the largest differ by rounding alone.

@@ -84,9 +84,10 @@ def logged(caplog):
 @pytest.fixture(scope="session")
 def huge():
     """A graph with a basis whose dense matrix would take 720 GB."""
-    from pygsp_fgft._basis.basis import ApproxBasis, Spectrum
+    from pygsp_fgft._basis.basis import ApproxBasis
     from pygsp_fgft._basis.chain import Chain
     from pygsp_fgft._basis.sketch import sketch_of
+    from pygsp_fgft._basis.spectrum import Spectrum
 
     # Separate edges, each of which one rotation diagonalises.
     n = 300_000

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._basis.basis import ApproxBasis, Spectrum
+from ..._basis.basis import ApproxBasis
 from ..._basis.chain import Chain
+from ..._basis.spectrum import Spectrum
 from ..._input.arrays import Array
 from ..problem import Problem
 from ..structure import Structure

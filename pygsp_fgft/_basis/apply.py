@@ -1,0 +1,57 @@
+"""Brings NumPy signals of any shape and type to a transform, which takes few."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._input.arrays import Array
+from .._input.signals import result_dtype
+from .transform import Transform
+
+_KERNEL_DTYPES = (np.dtype(np.float64), np.dtype(np.float32))
+
+
+def along_first_axis(
+    transform: Transform, direction: str, x: Array, n_threads: int
+) -> Array:
+    """Transform signals of n rows. `direction` is "forward" or "inverse"."""
+    signals = _for_kernels(x)
+    if signals.size == 0:
+        return np.empty(signals.shape, signals.dtype)
+    apply = getattr(transform, direction)
+    if signals.ndim == 1 and signals.dtype.kind == "f":
+        return apply(signals[:, None], n_threads)[:, 0]
+    columns = signals.reshape(len(signals), -1)
+    if signals.dtype.kind == "f":
+        return apply(columns, n_threads).reshape(signals.shape)
+    parts = np.ascontiguousarray(columns).view(signals.real.dtype)
+    out = np.ascontiguousarray(apply(parts, n_threads))
+    return out.view(signals.dtype).reshape(signals.shape)
+
+
+def through_gains(
+    transform: Transform, x: Array, gains: Array, n_threads: int
+) -> Array:
+    """Filter n x s x 1 signals into n x s x f, or n x s x f into n x s x 1."""
+    signals = _for_kernels(x)
+    n, n_signals, n_features = signals.shape
+    shape = (n, n_signals, gains.shape[1] if n_features == 1 else 1)
+    if signals.size == 0 or gains.size == 0:
+        return np.zeros(shape, signals.dtype)
+
+    def run(real: Array) -> Array:
+        if n_features == 1:
+            return transform.analyze(real[:, :, 0], gains, n_threads)
+        return transform.synthesize(real, gains, n_threads)[:, :, None]
+
+    if signals.dtype.kind == "f":
+        return run(signals)
+    out = np.empty(shape, signals.dtype)
+    out.real, out.imag = run(signals.real), run(signals.imag)
+    return out
+
+
+def _for_kernels(x: Array) -> Array:
+    if x.dtype in _KERNEL_DTYPES and x.flags.aligned:
+        return x
+    return np.require(x, result_dtype(x), "A")

@@ -1,0 +1,7 @@
+"""The transforms that a file or a pickle may name."""
+
+from .chain import Chain
+from .product import Product
+from .transform import Transform
+
+STORED: dict[str, type[Transform]] = {Chain.kind: Chain, Product.kind: Product}
