@@ -7,6 +7,7 @@ PYGSP_FGFT_BOUNDSCHECK=1  check every array index in the Cython kernels
 """
 
 import os
+import re
 import shlex
 import tempfile
 from pathlib import Path
@@ -18,6 +19,11 @@ from setuptools.errors import CompileError, LinkError
 
 KERNELS = Path("pygsp_fgft", "_kernels")
 BOUNDSCHECK = os.environ.get("PYGSP_FGFT_BOUNDSCHECK") == "1"
+# How one source names another. A header counts wherever its name is quoted, since
+# paths.h includes the one that a macro names.
+QUOTED = re.compile(r"""["']([\w./]+\.(?:h|pxi))["']""")
+CIMPORTED = re.compile(r"^\s*(?:from|cimport)\s+[\w.]*?(\w+)(?:\s|$)", re.MULTILINE)
+CIMPORTED_WHOLE = re.compile(r"^\s*from\s+\.\s+cimport\s+(.+)", re.MULTILINE)
 
 
 class BuildKernels(build_ext):
@@ -67,12 +73,30 @@ class BuildKernels(build_ext):
         return True
 
 
+def headers_of(source: Path) -> list[str]:
+    """Return the headers that a kernel includes, directly or through other files."""
+    seen: set[Path] = set()
+    waiting = [source, source.with_suffix(".pxd")]
+    while waiting:
+        path = waiting.pop()
+        if path in seen or not path.is_file():
+            continue
+        seen.add(path)
+        text = path.read_text(encoding="utf-8")
+        modules = CIMPORTED.findall(text)
+        modules += re.findall(r"\w+", " ".join(CIMPORTED_WHOLE.findall(text)))
+        waiting += [KERNELS / f"{module}.pxd" for module in modules]
+        for name in QUOTED.findall(text):
+            waiting += [Path(os.path.normpath(path.parent / name)), KERNELS / name]
+    return sorted(path.as_posix() for path in seen if path.suffix == ".h")
+
+
 extensions = [
     Extension(
         ".".join(source.with_suffix("").parts),
         [str(source)],
         include_dirs=[str(KERNELS)],
-        depends=[str(header) for header in sorted(KERNELS.rglob("*.h"))],
+        depends=headers_of(source),
     )
     for source in sorted(KERNELS.glob("*.pyx"))
 ]
