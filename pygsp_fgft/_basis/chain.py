@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cached_property
 
 import numpy as np
 
 from .._input.arrays import Array
 from .._kernels.stages import Stages
 from .._kernels.transform import Job, Plan
+from .coupling import coupling_of, group_couplings
 from .transform import Transform
 
 # The type of each array, and its shape where the stage is absent (None: n).
@@ -46,12 +48,15 @@ class Chain(Transform):
 
     kind = "chain"
 
-    def __init__(self, n: int, **given: Array) -> None:
+    def __init__(self, n: int, like: Chain | None = None, /, **given: Array) -> None:
+        """Arrays that are not given are those of `like`, with all made from them."""
         self.n = n
-        self._arrays = {}
+        self._arrays: dict[str, Array] = {}
         for name, (dtype, shape) in _LAYOUT.items():
             if name in given:
                 array = np.require(given[name], dtype, ["C", "A"]).view()
+            elif like is not None:
+                array = like[name]
             elif shape == (None,):
                 array = np.arange(n, dtype=dtype)
             else:
@@ -59,8 +64,12 @@ class Chain(Transform):
             array.flags.writeable = False
             self._arrays[name] = array
         reflectors = self._arrays["reflectors"]
-        self.coupling = _coupling(reflectors)
-        stages = dict(self._arrays, coupling=self.coupling)
+        self._couplings: Array = (
+            group_couplings(reflectors)
+            if like is None or "reflectors" in given
+            else like._couplings
+        )
+        stages = dict(self._arrays, couplings=self._couplings)
         first, last = stages.pop("vertex_slots"), stages.pop("mode_slots")
         self.stages = Stages(n, **stages)
         self._plan = Plan(first, self.stages, last)
@@ -70,16 +79,21 @@ class Chain(Transform):
             + self._arrays["block_values"].size
             + np.sum(2 * np.diff(self._arrays["mirror_spans"]) + 1)
             + 2 * reflectors.size
-            + self.coupling.size
+            + len(reflectors) * self._couplings.shape[1]
         )
         self.nbytes = sum(array.nbytes for array in self._arrays.values())
 
     def __getitem__(self, name: str) -> Array:
         return self._arrays[name]
 
+    @cached_property
+    def coupling(self) -> Array:
+        """The C for which the reflectors V, in turn, are ``I + V.T @ C @ V``."""
+        return coupling_of(self._arrays["reflectors"])
+
     def replace(self, **arrays: Array) -> Chain:
         """Return a chain with some arrays changed, which shares the others."""
-        return Chain(self.n, **{**self._arrays, **arrays})
+        return Chain(self.n, self, **arrays)
 
     def forward(self, x: Array, n_threads: int) -> Array:
         out = np.empty(x.shape, x.dtype)
@@ -112,16 +126,6 @@ class Chain(Transform):
             _check_blocks(n, arrays)
             _check_reflections(n, arrays)
         return cls(n, **arrays)
-
-
-def _coupling(reflectors: Array) -> Array:
-    """Return the C for which the reflectors V, in turn, are ``I + V.T @ C @ V``."""
-    # einsum uses no BLAS, so a loaded basis gets the same bits at any thread count.
-    overlaps = np.einsum("in,jn->ij", reflectors, reflectors)
-    coupling = -2 * np.eye(len(reflectors))
-    for i in range(1, len(reflectors)):
-        coupling[i, :i] = -2 * np.einsum("j,jk->k", overlaps[i, :i], coupling[:i, :i])
-    return coupling
 
 
 def _require(sound: bool | np.bool_, name: str, fault: str) -> None:

@@ -27,7 +27,8 @@ cdef class Stages:
     cdef const uint8_t[::1] disjoint
     cdef const int32_t[::1] block_sizes, block_slots
     cdef const double[::1] sines, block_values, mirrors
-    cdef const double[:, ::1] reflectors, coupling
+    cdef const double[:, ::1] reflectors
+    cdef const double[:, :, ::1] couplings
     cdef Py_ssize_t n, buffer_rows, scratch_rows
     cdef Py_ssize_t work, shared_work  # Multiplications: all, and those in halves.
 
@@ -43,8 +44,10 @@ cdef class Stages:
         bint undo,
     ) noexcept nogil
     cdef void mirror(self, Panel panel) noexcept nogil
+    cdef void reflect_groups(self, Panel panel, bint undo) noexcept nogil
     cdef void reflect(
         self, Panel panel, const double *normals, const double *coupling,
+        Py_ssize_t side,
         Py_ssize_t count, Py_ssize_t start, Py_ssize_t size, bint undo,
     ) noexcept nogil
     cdef double *buffer(self, Panel panel, int half, int index) noexcept nogil

@@ -31,17 +31,17 @@ cdef class Stages:
 
     def __init__(
         self, n, *, pairs, sines, block_sizes, block_slots, block_values, mirror_spans,
-        mirrors, reflectors, coupling,
+        mirrors, reflectors, couplings,
     ):
         self.n, self.pairs, self.sines = n, pairs, sines
         self.block_sizes, self.block_slots = block_sizes, block_slots
         self.block_values = block_values
         self.mirror_spans, self.mirrors = mirror_spans, mirrors
-        self.reflectors, self.coupling = reflectors, coupling
+        self.reflectors, self.couplings = reflectors, couplings
         self.disjoint = find_disjoint(pairs)
         self.phases = phases = find_phases(pairs, n)
         largest = int(block_sizes.max(initial=1))
-        self.buffer_rows = (max(largest, len(reflectors)) + 7) // 8 * 8
+        self.buffer_rows = (max(largest, couplings.shape[1]) + 7) // 8 * 8
         self.scratch_rows = 2 * BUFFERS * self.buffer_rows + 8
         self.work = n + 4 * len(sines) + len(block_values) + 2 * reflectors.size
         self.shared_work = (
@@ -54,18 +54,10 @@ cdef class Stages:
         self.rotate(panel, False)
         self.mix_blocks(panel, False)
         self.mirror(panel)
-        if self.reflectors.shape[0]:
-            self.reflect(
-                panel, &self.reflectors[0, 0], &self.coupling[0, 0],
-                self.reflectors.shape[0], 0, self.n, False,
-            )
+        self.reflect_groups(panel, False)
 
     cdef void inverse(self, Panel panel) noexcept nogil:
-        if self.reflectors.shape[0]:
-            self.reflect(
-                panel, &self.reflectors[0, 0], &self.coupling[0, 0],
-                self.reflectors.shape[0], 0, self.n, True,
-            )
+        self.reflect_groups(panel, True)
         self.mirror(panel)
         self.mix_blocks(panel, True)
         self.rotate(panel, True)
@@ -152,7 +144,7 @@ cdef class Stages:
             size = self.mirror_spans[span, 1] - start
             normal, rows = &self.mirrors[start], panel.rows + start * panel.width
             if size >= SHARED_MIRROR:
-                self.reflect(panel, normal, &MINUS_TWO, 1, start, size, False)
+                self.reflect(panel, normal, &MINUS_TWO, 1, 1, start, size, False)
             elif panel.team.first <= (2 * start >= self.n) < panel.team.stop:
                 panel.loops.multiply(overlap, normal, size, 1, size, rows)
                 for k in range(panel.width):
@@ -160,8 +152,20 @@ cdef class Stages:
                 panel.loops.add_transposed(rows, normal, size, 1, size, overlap)
         meet(panel.team)
 
+    cdef void reflect_groups(self, Panel panel, bint undo) noexcept nogil:
+        cdef Py_ssize_t step, group, n_groups = self.couplings.shape[0]
+        cdef Py_ssize_t side = self.couplings.shape[1]
+        for step in range(n_groups):
+            group = n_groups - 1 - step if undo else step
+            self.reflect(
+                panel, &self.reflectors[group * side, 0], &self.couplings[group, 0, 0],
+                side, min(side, self.reflectors.shape[0] - group * side), 0, self.n,
+                undo,
+            )
+
     cdef void reflect(
         self, Panel panel, const double *normals, const double *coupling,
+        Py_ssize_t side,
         Py_ssize_t count, Py_ssize_t start, Py_ssize_t size, bint undo,
     ) noexcept nogil:
         """Reflections of `size` rows at once: x += V' C V x, with C' to undo."""
@@ -181,9 +185,9 @@ cdef class Stages:
             overlaps[i] = self.buffer(panel, 0, 2)[i] + self.buffer(panel, 1, 2)[i]
         if undo:
             memset(amounts, 0, count * panel.width * sizeof(double))
-            panel.loops.add_transposed(amounts, coupling, count, count, count, overlaps)
+            panel.loops.add_transposed(amounts, coupling, side, count, count, overlaps)
         else:
-            panel.loops.multiply(amounts, coupling, count, count, count, overlaps)
+            panel.loops.multiply(amounts, coupling, side, count, count, overlaps)
         for half in range(panel.team.first, panel.team.stop):
             low = edge(size, half)
             panel.loops.add_transposed(
