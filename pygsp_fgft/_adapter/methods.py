@@ -27,6 +27,7 @@ def compute_approx_fourier_basis(
     n_exact: int | None = None,
     low_focus: float | None = None,
     polish: int = 0,
+    start: ApproxBasis | None = None,
     filter_method: str | None = None,
     n_threads: int | None = None,
     progress: bool | None = None,
@@ -56,6 +57,11 @@ def compute_approx_fourier_basis(
         From 0 to 1: the weight of low frequencies in the choice of rotations.
     polish : int
         Iterations that optimise all the angles again, together.
+    start : ApproxBasis, optional
+        The basis of an earlier version of the graph, such as its ``fgft``. After a
+        few changed edges or appended vertices, updating it is much quicker than a
+        new build. Modes that hardly changed keep their signs. Pass the options that
+        it was built with. It is left untouched.
     filter_method : {"chebyshev", "exact"}, optional
         The method of filter calls that name none. PyGSP's default is Chebyshev,
         which uses no basis. :func:`pygsp_fgft.filter_error` helps to choose.
@@ -88,7 +94,7 @@ def compute_approx_fourier_basis(
     check_filter_method(filter_method)
     if _accepts_basis(self):
         matrix, null_hint = laplacian_of(self)
-        basis = factorise(matrix, options, null_hint)
+        basis = factorise(matrix, options, null_hint, start)
         state.attach(self, basis, {**asdict(options), "filter_method": filter_method})
 
 

@@ -24,6 +24,7 @@ from .search.paper import require_dense_memory, truncated_jacobi
 from .search.polish import polish
 from .search.rotations import UNLIMITED, Rotations
 from .structure import examine
+from .update.start import check_start
 
 _TOL_MET = 1.03  # An error up to this many times `tol` draws no warning.
 
@@ -38,6 +39,7 @@ def approx_eigh(
     n_exact: int | None = None,
     low_focus: float | None = None,
     polish: int = 0,
+    start: ApproxBasis | None = None,
     n_threads: int | None = None,
     progress: bool | None = None,
 ) -> ApproxBasis:
@@ -66,6 +68,11 @@ def approx_eigh(
         It is taken as 0 for a matrix that is not positive semidefinite.
     polish : int
         Iterations that re-optimise all angles together.
+    start : ApproxBasis, optional
+        The basis of an earlier version of `A`, which may have had fewer rows. If few
+        rows changed, updating it is much quicker than a new build. Modes that hardly
+        changed keep their signs. Pass the options that it was built with. It is left
+        untouched.
     n_threads : int, optional
         Threads for the build and for the basis's transforms. The default follows
         ``OMP_NUM_THREADS``. Results do not depend on it.
@@ -106,12 +113,18 @@ def approx_eigh(
         n_threads=n_threads,
         progress=progress,
     )
-    return factorise(A, options)
+    return factorise(A, options, start=start)
 
 
-def factorise(A: Any, options: Options, null_hint: Array | None = None) -> ApproxBasis:
+def factorise(
+    A: Any,
+    options: Options,
+    null_hint: Array | None = None,
+    start: ApproxBasis | None = None,
+) -> ApproxBasis:
     """Return the basis of a matrix, whose null space `null_hint` may span."""
     matrix = symmetric_csr(A)
+    check_start(start, matrix.shape[0])
     refined = options.method == "refined"
     if not refined:
         require_dense_memory(matrix.shape[0])

@@ -1,0 +1,1 @@
+"""Turns the basis of an earlier matrix into one of the present matrix."""
