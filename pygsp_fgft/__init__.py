@@ -35,7 +35,7 @@ __all__ = [
     "unregister",
 ]
 
-_SUBMODULES = ("filters", "metrics", "plotting")
+_SUBMODULES = ("filters", "graphs", "metrics", "plotting")
 
 
 def __getattr__(name: str) -> _ModuleType:

@@ -1,1 +1,13 @@
 """Compiled loops over raw arrays. They check nothing: their callers do."""
+
+from importlib.util import find_spec
+
+if find_spec(f"{__name__}.cpu") is None:
+    # Python prefers the current directory to an installed copy, so this happens
+    # inside a clone. Naming the package has `python -m` print no traceback.
+    raise ImportError(
+        "pygsp_fgft was imported from a source folder whose kernels are not compiled. "
+        "Change to another directory to use the installed copy, or run "
+        "`pip install -e .` in the clone.",
+        name="pygsp_fgft",
+    )
