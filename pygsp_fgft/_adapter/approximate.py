@@ -11,20 +11,42 @@ from typing import Any
 
 from pygsp.graphs import Graph
 
+from .._basis.basis import ApproxBasis
 from .._factorise.options import Options
+from .._input.signals import as_signals
+from .._runtime.machine import fits_in_memory
 from . import state
 from .methods import check_filter_method
+
+_MIN_VERTICES = 2000
+# A dense eigh takes time in proportion to n^3, and a build to the stored entries of
+# L. One entry costs about this many of the former's units. It is rounded up, since at
+# equal cost the exact basis is the better one.
+_COST_OF_AN_ENTRY = 6000
 
 
 @dataclass(frozen=True, eq=False)
 class Request:
     """The arguments of one open `approximate` block."""
 
-    min_vertices: float
+    min_vertices: float | None
     options: dict[str, Any]
 
     def covers(self, graph: Graph) -> bool:
-        return self.min_vertices <= graph.N and not state.defines_own_basis(graph)
+        """Tell whether the graph gets an approximate basis if it asks for one."""
+        if not self.is_large(graph) or state.defines_own_basis(graph):
+            return False
+        return self.min_vertices is not None or not _exact_is_cheaper(graph)
+
+    def is_large(self, graph: Graph) -> bool:
+        least = _MIN_VERTICES if self.min_vertices is None else self.min_vertices
+        return least <= graph.N
+
+
+def _exact_is_cheaper(graph: Graph) -> bool:
+    n = int(graph.N)
+    entries = int(getattr(graph.L, "nnz", n**2))
+    return n**3 <= _COST_OF_AN_ENTRY * entries and fits_in_memory(3 * 8 * n**2)
 
 
 class _OpenBlocks(threading.local):
@@ -40,8 +62,28 @@ def current_request() -> Request | None:
     return _open.requests[-1] if _open.requests else None
 
 
+def pending_request(graph: Graph) -> Request | None:
+    """Return the block that will give the graph its basis, if it has none yet."""
+    request = current_request()
+    if request is None or getattr(graph, "_U", None) is not None:
+        return None
+    return request if request.covers(graph) else None
+
+
+def basis_for(graph: Graph, signals: Any) -> ApproxBasis | None:
+    """Return the approximate basis that is to transform `signals`, or None.
+
+    If an open block covers the graph, the basis is computed first, so that the first
+    call takes the same path as later ones. Signals of a wrong length start no build:
+    they get None, and PyGSP's own code then refuses them.
+    """
+    if pending_request(graph) and as_signals(signals).shape[:1] == (graph.N,):
+        _ = graph.U  # PyGSP's getter logs its usual advice, and asks for the basis.
+    return state.basis_of(graph)
+
+
 @contextmanager
-def approximate(min_vertices: int = 2000, **options: Any) -> Iterator[None]:
+def approximate(min_vertices: int | None = None, **options: Any) -> Iterator[None]:
     """Make ``G.compute_fourier_basis()`` compute an approximate basis.
 
     This speeds up code that cannot be edited. It holds in the current thread only,
@@ -50,8 +92,10 @@ def approximate(min_vertices: int = 2000, **options: Any) -> Iterator[None]:
 
     Parameters
     ----------
-    min_vertices : int
-        Smaller graphs get the exact basis, which is cheap for them.
+    min_vertices : int, optional
+        Smaller graphs get the exact basis, and all others an approximate one. By
+        default the exact basis is taken where it is cheap: below 2,000 vertices, and
+        on graphs of a few thousand that are so dense that it is the faster.
     **options
         Arguments of ``G.compute_approx_fourier_basis``.
 
@@ -80,10 +124,11 @@ def _check(min_vertices: Any, options: dict[str, Any]) -> None:
         raise RuntimeError(
             "The plugin was unregistered. Call pygsp_fgft.register() first."
         )
-    if isinstance(min_vertices, bool) or not isinstance(min_vertices, Real):
-        raise TypeError(f"min_vertices must be a number, got {min_vertices!r}.")
-    if not float(min_vertices) >= 0:
-        raise ValueError(f"min_vertices must be 0 or more, got {min_vertices!r}.")
+    if min_vertices is not None:
+        if isinstance(min_vertices, bool) or not isinstance(min_vertices, Real):
+            raise TypeError(f"min_vertices must be a number, got {min_vertices!r}.")
+        if not float(min_vertices) >= 0:
+            raise ValueError(f"min_vertices must be 0 or more, got {min_vertices!r}.")
     build = dict(options)
     check_filter_method(build.pop("filter_method", None))
     known = [field.name for field in fields(Options)]

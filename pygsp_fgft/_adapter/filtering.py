@@ -11,6 +11,7 @@ from .._basis.basis import ApproxBasis, filter_through
 from .._input.signals import as_signals
 from .._runtime.machine import fits_in_memory, require_memory
 from . import stock, transforms
+from .approximate import basis_for, pending_request
 from .state import basis_of, options_of
 
 # Stands for a method that the caller did not name.
@@ -22,7 +23,7 @@ def filter(self: Filter, s: Any, method: str = _UNNAMED, order: int = 30) -> Any
         method = _default_method(self)
     if method == "exact":
         graph = self.G
-        basis, kind = basis_of(graph), type(graph)
+        basis, kind = basis_for(graph, s), type(graph)
         # A subclass's own transforms are part of its exact filtering.
         if (
             basis is not None
@@ -46,6 +47,8 @@ def synthesize(self: Filter, s: Any, method: str = _UNNAMED, order: int = 30) ->
 
 
 def _default_method(bank: Filter) -> str:
+    if request := pending_request(bank.G):
+        return request.options.get("filter_method") or "chebyshev"
     if basis_of(bank.G) is None:
         return "chebyshev"
     return options_of(bank.G).get("filter_method") or "chebyshev"

@@ -6,7 +6,7 @@ from typing import Any
 
 from pygsp.graphs import Graph
 
-from .._basis.basis import ApproxBasis, spectrum_of
+from .._basis.basis import ApproxBasis
 from .._runtime.machine import require_memory
 from . import state, stock
 from .approximate import current_request
@@ -19,8 +19,8 @@ def compute_fourier_basis(self: Graph, *args: Any, **kwargs: Any) -> None:
     if basis is None and (request is None or not request.covers(self)):
         stock.compute_fourier_basis(self, *args, **kwargs)
         return
-    parse = _legacy_arguments if stock.LEGACY else _arguments
-    n_modes, recompute = parse(*args, **kwargs)
+    given = stock.bind(stock.compute_fourier_basis, self, *args, **kwargs).arguments
+    n_modes, recompute = given.get("n_eigenvectors"), given.get("recompute", False)
     if n_modes is not None and n_modes != self.N:
         if basis is None:
             # The caller counts on a G.U of that many columns.
@@ -45,14 +45,6 @@ def compute_laplacian(self: Graph, *args: Any, **kwargs: Any) -> None:
             state.detach(self)
 
 
-def _arguments(n_eigenvectors: int | None = None) -> tuple[int | None, bool]:
-    return n_eigenvectors, False
-
-
-def _legacy_arguments(recompute: bool = False) -> tuple[int | None, bool]:
-    return None, recompute
-
-
 def _replace_by_exact_basis(graph: Graph) -> None:
     require_memory(
         2 * 8 * graph.N**2,
@@ -71,10 +63,10 @@ def _make_leading_modes_exact(graph: Graph, basis: ApproxBasis, count: int) -> N
         raise ValueError(
             f"n_eigenvectors must be at most the {graph.N} vertices, got {count}."
         )
-    if count <= spectrum_of(basis).n_exact:
+    if count <= basis.n_exact:
         return
     graph.logger.warning(
-        f"The approximate basis has {spectrum_of(basis).n_exact} exact modes, so it is "
+        f"The approximate basis has {basis.n_exact} exact modes, so it is "
         f"computed again with n_exact={count}. Fourier coefficients taken before do "
         "not carry over."
     )
@@ -83,7 +75,7 @@ def _make_leading_modes_exact(graph: Graph, basis: ApproxBasis, count: int) -> N
     options.update(method="refined", n_exact=count)
     with state.restored_on_failure(graph):
         compute_approx_fourier_basis(graph, **options)
-        found = spectrum_of(graph.fgft).n_exact
+        found = graph.fgft.n_exact
         if found < count:
             raise RuntimeError(
                 f"Only {found} of the {count} lowest modes could be made exact. Call "

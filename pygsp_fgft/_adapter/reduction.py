@@ -8,7 +8,6 @@ PyGSP finds the true mode by itself, and that is the path taken here.
 from __future__ import annotations
 
 import copy
-import inspect
 from typing import Any
 
 from pygsp.graphs import Graph
@@ -19,12 +18,13 @@ from .approximate import current_request
 
 def graph_multiresolution(G: Graph, *args: Any, **kwargs: Any) -> list[Graph]:
     request = current_request()
-    call = inspect.signature(stock.graph_multiresolution).bind(G, *args, **kwargs)
+    call = stock.bind(stock.graph_multiresolution, G, *args, **kwargs)
     wants_bases = call.arguments.get("compute_full_eigen", False)
     attached = state.basis_of(G) is not None
     if wants_bases:
         # Outside approximate(), this is an explicit request for exact bases.
-        approximated = request is not None and (attached or request.covers(G))
+        # Size alone decides, since the block may cover a sparse level of a dense G.
+        approximated = request is not None and (attached or request.is_large(G))
     else:
         approximated = attached
     if not approximated:

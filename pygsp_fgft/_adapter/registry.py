@@ -5,26 +5,42 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable
 from functools import update_wrapper
+from types import ModuleType
 from typing import Any
 
 import pygsp.reduction
+from pygsp import filters
 from pygsp.filters import Filter
 from pygsp.graphs import Graph
 
-from . import filtering, lifecycle, lmax, methods, reduction, stock, transforms
+from . import (
+    filtering,
+    lifecycle,
+    lmax,
+    methods,
+    modulation,
+    reduction,
+    stock,
+    transforms,
+)
 
 _ABSENT = object()
 
 
 def _replacing(owner: Any, name: str, ours: Callable[..., Any]) -> tuple[Any, str, Any]:
-    """Return a patch that keeps PyGSP's name, signature and documentation."""
+    """Return a patch that keeps PyGSP's name, signature and documentation.
+
+    `ours` must be a function at the top level of its module. It keeps its own
+    ``__module__`` and ``__qualname__``, since a function is pickled as those two. So
+    a fresh worker that receives it imports the plugin, and does not take PyGSP's own.
+    """
     theirs = getattr(owner, name)
     if isinstance(theirs, property):
         return owner, name, property(ours, doc=theirs.__doc__)
-    return owner, name, update_wrapper(ours, theirs)
+    return owner, name, update_wrapper(ours, theirs, assigned=("__name__", "__doc__"))
 
 
-_PATCHES = (
+_PATCHES: tuple[tuple[Any, str, Any], ...] = (
     (Graph, "compute_approx_fourier_basis", methods.compute_approx_fourier_basis),
     (Graph, "set_approx_fourier_basis", methods.set_approx_fourier_basis),
     (Graph, "fgft", property(methods.fgft)),
@@ -42,9 +58,15 @@ _PATCHES = (
         pygsp.reduction, "graph_multiresolution", reduction.graph_multiresolution
     ),
 )
+if hasattr(filters, "Modulation"):  # PyGSP 0.5.1 has none.
+    _PATCHES += (
+        _replacing(filters.Modulation, "evaluate", modulation.evaluate),
+        _replacing(filters.Modulation, "filter", modulation.filter),
+    )
 
 _lock = threading.Lock()
 _displaced: list[tuple[Any, str, Any]] = []
+_homes: dict[Any, str] = {}  # The module that defines each displaced function.
 
 
 def register() -> None:
@@ -63,8 +85,15 @@ def register() -> None:
         if _displaced:
             return
         for owner, name, patch in _PATCHES:
-            _displaced.append((owner, name, vars(owner).get(name, _ABSENT)))
+            original = vars(owner).get(name, _ABSENT)
+            _displaced.append((owner, name, original))
             setattr(owner, name, patch)
+            if isinstance(owner, ModuleType) and original is not _ABSENT:
+                # Code that imported PyGSP's function by name still holds it, and
+                # pickle refuses a function that its module no longer has.
+                setattr(stock, name, original)
+                _homes.setdefault(original, original.__module__)
+                original.__module__ = stock.__name__
 
 
 def unregister() -> None:
@@ -88,3 +117,5 @@ def unregister() -> None:
                 delattr(owner, name)
             else:
                 setattr(owner, name, original)
+                if isinstance(owner, ModuleType):
+                    original.__module__ = _homes.pop(original, original.__module__)

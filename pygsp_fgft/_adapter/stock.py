@@ -1,6 +1,10 @@
 """PyGSP's own functions, as they were before any patch."""
 
-from pygsp import reduction
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from pygsp import filters, reduction
 from pygsp.filters import Filter
 from pygsp.graphs import Graph
 
@@ -21,5 +25,18 @@ estimate_lmax = Graph.estimate_lmax
 filter = Filter.filter
 analyze = Filter.analyze
 synthesize = Filter.synthesize
+if hasattr(filters, "Modulation"):  # PyGSP 0.5.1 has none.
+    modulation_evaluate = filters.Modulation.evaluate
+    modulation_filter = filters.Modulation.filter
 
 graph_multiresolution = reduction.graph_multiresolution
+
+
+def bind(
+    function: Callable[..., Any], /, *args: Any, **kwargs: Any
+) -> inspect.BoundArguments:
+    """Match arguments to one of PyGSP's functions, or raise an error that names it."""
+    try:
+        return inspect.signature(function).bind(*args, **kwargs)
+    except TypeError as fault:
+        raise TypeError(f"{function.__name__}() {fault}") from None

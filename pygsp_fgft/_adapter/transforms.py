@@ -11,6 +11,7 @@ from pygsp.graphs import Graph
 from .._basis.matrix import column_panels
 from .._input.signals import as_signals
 from . import stock
+from .approximate import basis_for
 from .state import basis_of
 
 # Multiplications above which the coherence takes more than about a minute.
@@ -18,7 +19,7 @@ _SLOW_COHERENCE = 5e11
 
 
 def gft(self: Graph, s: Any) -> Any:
-    basis = basis_of(self)
+    basis = basis_for(self, s)
     if basis is None:
         return stock.gft(self, s)
     if type(s) is not np.ndarray:
@@ -29,7 +30,7 @@ def gft(self: Graph, s: Any) -> Any:
 
 
 def igft(self: Graph, s_hat: Any) -> Any:
-    basis = basis_of(self)
+    basis = basis_for(self, s_hat)
     if basis is None:
         return stock.igft(self, s_hat)
     if type(s_hat) is not np.ndarray:

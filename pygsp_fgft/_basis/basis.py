@@ -88,6 +88,22 @@ class ApproxBasis:
         return self._spectrum.residuals.view()
 
     @property
+    def n_exact(self) -> int:
+        """The number of lowest modes that are true eigenvectors.
+
+        They are ``U[:, :n_exact]``. Each later column mixes true modes of nearby
+        frequencies. Build with ``n_exact=k`` to have at least k.
+
+        Examples
+        --------
+        >>> import pygsp, pygsp_fgft
+        >>> L = pygsp.graphs.Sensor(500, seed=0).L
+        >>> pygsp_fgft.approx_eigh(L, n_exact=20).n_exact >= 20
+        True
+        """
+        return int(self._spectrum.n_exact)
+
+    @property
     def n_rotations(self) -> int:
         """The number of Givens rotations."""
         return self._transform.n_rotations
@@ -164,7 +180,7 @@ class ApproxBasis:
         return (
             f"ApproxBasis(n={self._transform.n}, J={self.n_rotations}, "
             f"rcg={self.rcg:.3g}, error={self.error:.3g}, "
-            f"exact_modes={self._spectrum.n_exact}, "
+            f"exact_modes={self.n_exact}, "
             f"memory={format_bytes(self.nbytes)})"
         )
 

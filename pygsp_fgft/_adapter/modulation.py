@@ -1,0 +1,44 @@
+"""A warning for PyGSP's ``Modulation``, which an approximate basis cannot serve.
+
+Other banks weight a mode by its eigenvalue, so it matters little that an approximate
+mode mixes true ones of nearby frequencies. This bank multiplies by each single mode,
+and its result then has little in common with the true one.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+from weakref import WeakSet
+
+from pygsp.graphs import Graph
+
+from .._basis.basis import ApproxBasis
+from . import state, stock
+from .approximate import pending_request
+
+_reported: WeakSet[ApproxBasis] = WeakSet()
+
+
+def evaluate(self: Any, *args: Any, **kwargs: Any) -> Any:
+    _report_approximate_modes(self.G)
+    return stock.modulation_evaluate(self, *args, **kwargs)
+
+
+def filter(self: Any, *args: Any, **kwargs: Any) -> Any:
+    _report_approximate_modes(self.G)
+    return stock.modulation_filter(self, *args, **kwargs)
+
+
+def _report_approximate_modes(graph: Graph) -> None:
+    if pending_request(graph):
+        _ = graph.U  # The bank is about to ask for it.
+    basis = state.basis_of(graph)
+    if basis is None or basis.n_exact == graph.N or basis in _reported:
+        return
+    _reported.add(basis)
+    graph.logger.warning(
+        f"Modulation depends on every single eigenvector, and only {basis.n_exact} of "
+        f"this graph's {graph.N} are exact: the rest are approximate, so the result "
+        "can be far from the true one. Call G.compute_fourier_basis() outside "
+        "pygsp_fgft.approximate(), and then make the bank."
+    )
