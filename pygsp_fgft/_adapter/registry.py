@@ -44,6 +44,7 @@ _PATCHES: tuple[tuple[Any, str, Any], ...] = (
     (Graph, "compute_approx_fourier_basis", methods.compute_approx_fourier_basis),
     (Graph, "set_approx_fourier_basis", methods.set_approx_fourier_basis),
     (Graph, "fgft", property(methods.fgft)),
+    _replacing(Graph, "U", transforms.U),
     _replacing(Graph, "gft", transforms.gft),
     _replacing(Graph, "igft", transforms.igft),
     _replacing(Graph, stock.COHERENCE, transforms.coherence),

@@ -32,12 +32,13 @@ _DERIVED = ("_lmax", "_lmax_method", f"_{stock.COHERENCE}")
 def basis_of(graph: Graph) -> ApproxBasis | None:
     """Return the basis that serves ``graph.U``, if an approximate one does."""
     basis = basis_behind(getattr(graph, "_U", None))
-    return basis if basis is not None and type(graph).U is stock.U else None
+    return basis if basis is not None and not defines_own_basis(graph) else None
 
 
 def defines_own_basis(graph: Graph) -> bool:
     """Tell whether a subclass has replaced PyGSP's property ``U``."""
-    return type(graph).U is not stock.U
+    getter = type(graph).U
+    return getter is not Graph.U and getter is not stock.U
 
 
 def holds_full_basis(graph: Graph) -> bool:

@@ -1,4 +1,4 @@
-"""``G.gft``, ``G.igft`` and ``G.coherence``, served by the rotations."""
+"""``G.U``, ``G.gft``, ``G.igft`` and ``G.coherence``, served by the rotations."""
 
 from __future__ import annotations
 
@@ -8,7 +8,8 @@ from typing import Any, NoReturn
 import numpy as np
 from pygsp.graphs import Graph
 
-from .._basis.matrix import column_panels
+from .._basis.left_operands import make_pandas_defer
+from .._basis.matrix import LazyMatrix, column_panels
 from .._input.signals import as_signals
 from . import stock
 from .approximate import basis_for
@@ -16,6 +17,15 @@ from .state import basis_of
 
 # Multiplications above which the coherence takes more than about a minute.
 _SLOW_COHERENCE = 5e11
+
+
+def U(self: Graph) -> Any:
+    matrix = getattr(self, "_U", None)
+    if type(matrix) is not LazyMatrix:
+        return stock.U.fget(self)
+    # pandas may have been imported since the matrix was made.
+    make_pandas_defer(LazyMatrix)
+    return matrix
 
 
 def gft(self: Graph, s: Any) -> Any:

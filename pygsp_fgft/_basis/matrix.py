@@ -6,6 +6,7 @@ import operator
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NoReturn, Protocol
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import sparse
@@ -13,7 +14,8 @@ from scipy import sparse
 from .._input.arrays import Array
 from .._input.signals import as_signals
 from .._runtime.machine import fits_in_memory, require_memory
-from . import indexing
+from . import indexing, left_operands, notices
+from .lines import RecentLines
 
 # Columns are computed this many bytes at a time: few calls, in little memory.
 _PANEL_BYTES = 16 * 2**20
@@ -42,6 +44,10 @@ _WRITING_FUNCTIONS = (
     np.putmask,
 )
 _WRITING_METHODS = ("fill", "itemset", "partition", "put", "resize", "setfield", "sort")
+# Tested by exact type, which is quick, and leaves out bool: that indexes as a mask.
+_INTEGERS = frozenset(
+    [int, *(np.dtype(code).type for code in np.typecodes["AllInteger"])]
+)
 
 
 class Basis(Protocol):
@@ -50,9 +56,16 @@ class Basis(Protocol):
     @property
     def e(self) -> Array: ...
 
+    @property
+    def n_exact(self) -> int: ...
+
     def forward(self, x: Any) -> Array: ...
 
     def inverse(self, c: Any) -> Array: ...
+
+
+# Kept by basis, since each ``U.T`` and each ``basis.U`` is a new matrix.
+_recent_lines: WeakKeyDictionary[Basis, RecentLines] = WeakKeyDictionary()
 
 
 def _refuse_writing(*args: Any, **kwargs: Any) -> NoReturn:
@@ -72,6 +85,17 @@ def _on_dense(operation: Callable[..., Any], reflected: bool = False) -> Any:
     return method
 
 
+def _in_place(operation: Callable[..., Any]) -> Any:
+    """Return an operator such as ``*=``, which can only give a new array."""
+
+    def method(self: LazyMatrix, other: Any) -> Any:
+        result = operation(self, other)
+        notices.lost_write()
+        return result
+
+    return method
+
+
 class LazyMatrix:
     """The n x n matrix of an ApproxBasis, or its transpose: a read-only array-like.
 
@@ -79,7 +103,7 @@ class LazyMatrix:
     the dense matrix, anew each time, or raises MemoryError if that cannot fit.
     """
 
-    __slots__ = ("_basis", "_transposed", "__weakref__")
+    __slots__ = ("_basis", "_transposed", "_lines", "__weakref__")
 
     ndim = 2
     dtype = np.dtype(np.float64)
@@ -88,6 +112,10 @@ class LazyMatrix:
     def __init__(self, basis: Basis, transposed: bool = False) -> None:
         self._basis = basis
         self._transposed = transposed
+        self._lines = _recent_lines.get(basis) or _recent_lines.setdefault(
+            basis, RecentLines(len(basis.e))
+        )
+        left_operands.make_pandas_defer(LazyMatrix)
 
     def __len__(self) -> int:
         return len(self._basis.e)
@@ -134,6 +162,27 @@ class LazyMatrix:
     # Entries.
 
     def __getitem__(self, key: Any) -> Any:
+        if type(key) is tuple and len(key) == 2:
+            i, k = key
+        else:
+            i, k = key, slice(None)
+        if self._transposed:
+            i, k = k, i
+        # From here on, i and k index U itself. Loops come this way for each entry.
+        if type(i) in _INTEGERS:
+            if type(k) in _INTEGERS:
+                lines = self._lines
+                if (line := lines.columns.get(k)) is not None:
+                    return line[i]
+                if (line := lines.rows.get(i)) is not None:
+                    return line[k]
+                return self._missing_entry(i, k)
+            if type(k) is slice and k == slice(None):
+                return self._lines.row(i, self._basis.forward).copy()
+        elif type(k) in _INTEGERS and type(i) is slice and i == slice(None):
+            column = self._lines.column(k, self._basis.inverse)
+            self._note_modes([int(k) % len(column)])
+            return column.copy()
         return indexing.take(self, key)
 
     __setitem__ = _refuse_writing
@@ -142,6 +191,20 @@ class LazyMatrix:
         for _, panel in column_panels(self.T, np.arange(len(self))):
             yield from np.ascontiguousarray(panel.T)
 
+    def _missing_entry(self, i: int, k: int) -> np.float64:
+        basis = self._basis
+        entry = self._lines.missing_entry(i, k, basis.forward, basis.inverse)
+        self._note_modes([int(k) % len(self)])
+        return entry
+
+    def _note_modes(self, modes: Sequence[int] | Array) -> None:
+        """Warn of approximate ones among a few distinct modes.
+
+        Code that takes most of the matrix uses it as a basis, which it is.
+        """
+        if 0 < len(modes) <= len(self) // 2 and max(modes) >= self._basis.n_exact:
+            notices.approximate_column(self._basis, max(modes))
+
     def _block(self, rows: Array, columns: Array) -> Array:
         """Return the entries where `rows` and `columns` cross."""
         require_memory(
@@ -149,6 +212,7 @@ class LazyMatrix:
             _dense_array(len(rows), len(columns)),
             _LAZY_WAYS,
         )
+        self._note_modes(rows if self._transposed else columns)
         out = np.empty((len(rows), len(columns)))
         # Either a row or a column costs one transform, so compute the fewer.
         if len(rows) < len(columns):
@@ -164,6 +228,7 @@ class LazyMatrix:
         distinct, slots = np.unique(columns, return_inverse=True)
         if len(np.unique(rows)) < len(distinct):
             return self.T._points(columns, rows)
+        self._note_modes(np.unique(rows) if self._transposed else distinct)
         out = np.empty(len(rows))
         for span, panel in column_panels(self, distinct):
             here = np.flatnonzero((span.start <= slots) & (slots < span.stop))
@@ -227,6 +292,9 @@ class LazyMatrix:
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         if copy is False:
             raise ValueError("The matrix is not stored, so an array of it is a copy.")
+        stand_in = left_operands.decline_for_scipy(sys._getframe(1))
+        if stand_in is not None:
+            return stand_in
         everything = np.arange(len(self))
         return np.asarray(self._block(everything, everything), dtype)
 
@@ -290,9 +358,15 @@ class LazyMatrix:
     def __bool__(self) -> bool:
         return bool(np.broadcast_to(True, self.shape))
 
+    def __rmul__(self, other: Any) -> Any:
+        # A sparse operand comes here only where its ``*`` is the matrix product.
+        if sparse.issparse(other):
+            return self.__rmatmul__(other)
+        return operator.mul(*_densified((other, self)))
+
     __add__, __radd__ = _on_dense(operator.add), _on_dense(operator.add, True)
     __sub__, __rsub__ = _on_dense(operator.sub), _on_dense(operator.sub, True)
-    __mul__, __rmul__ = _on_dense(operator.mul), _on_dense(operator.mul, True)
+    __mul__ = _on_dense(operator.mul)
     __mod__, __rmod__ = _on_dense(operator.mod), _on_dense(operator.mod, True)
     __pow__, __rpow__ = _on_dense(operator.pow), _on_dense(operator.pow, True)
     __truediv__ = _on_dense(operator.truediv)
@@ -304,6 +378,11 @@ class LazyMatrix:
     __eq__, __ne__ = _on_dense(operator.eq), _on_dense(operator.ne)
     __lt__, __le__ = _on_dense(operator.lt), _on_dense(operator.le)
     __gt__, __ge__ = _on_dense(operator.gt), _on_dense(operator.ge)
+    __iadd__, __isub__ = _in_place(operator.add), _in_place(operator.sub)
+    __imul__, __imatmul__ = _in_place(operator.mul), _in_place(operator.matmul)
+    __imod__, __ipow__ = _in_place(operator.mod), _in_place(operator.pow)
+    __itruediv__ = _in_place(operator.truediv)
+    __ifloordiv__ = _in_place(operator.floordiv)
 
 
 def basis_behind(matrix: Any) -> Any:
@@ -362,6 +441,8 @@ def _operand(value: Any) -> Any:
             _LAZY_WAYS,
         )
         return value.toarray()
+    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+        notices.ignored_mask()
     return as_signals(value)
 
 
