@@ -2,6 +2,8 @@
 
 from importlib.util import find_spec
 
+from . import forks  # noqa: F401  # It must look before a kernel loads OpenMP.
+
 if find_spec(f"{__name__}.cpu") is None:
     # Python prefers the current directory to an installed copy, so this happens
     # inside a clone. Naming the package has `python -m` print no traceback.

@@ -1,6 +1,6 @@
 """The vector path in use, and whether threads may start."""
 
-import os
+from pygsp_fgft._kernels import forks
 
 cdef extern from "simd/cpu.h":
     int HAS_OPENMP
@@ -10,7 +10,6 @@ cdef extern from "simd/cpu.h":
 PATHS = ("portable", "avx2", "avx512")
 
 cdef int chosen = best_path()
-cdef bint forked = False
 
 
 cdef int path() noexcept nogil:
@@ -40,18 +39,9 @@ def use_path(name):
 
 def can_thread():
     """Tell whether kernels may start threads."""
-    return HAS_OPENMP and not forked
+    return HAS_OPENMP and not forks.threads_are_lost
 
 
 def default_threads():
     """Return the thread count that OMP_NUM_THREADS and the CPU affinity allow."""
     return omp_get_max_threads()
-
-
-def _after_fork():
-    # GNU OpenMP would wait for ever on the threads of the parent.
-    global forked
-    forked = True
-
-
-os.register_at_fork(after_in_child=_after_fork)

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
+import ctypes
+import math
 import os
-import resource
+import sys
 from pathlib import Path
 
 from .._kernels import cpu
+from . import cgroups
 
-# Smaller requests are granted unasked, since reading the limits takes 0.1 ms.
+# Smaller requests are granted unasked, since reading the limits opens many files.
 _ALWAYS_FITS = 32 * 2**20
-_CGROUP_LIMITS = (
-    "/sys/fs/cgroup/memory.max",
-    "/sys/fs/cgroup/memory/memory.limit_in_bytes",
-)
 
 
 def format_bytes(count: float) -> str:
@@ -35,23 +34,42 @@ def _proc_field(path: str, name: str) -> float | None:
     return 1024.0 * int(sizes[0]) if sizes else None
 
 
+def _free_memory() -> float:
+    """Return what the machine has free, or in all where it tells no more."""
+    free = _proc_field("/proc/meminfo", "MemAvailable:")
+    if free is not None:
+        return free
+    if sys.platform == "win32":
+        # MEMORYSTATUSEX is 8 words. It opens with its size; the third is free RAM.
+        status = (ctypes.c_uint64 * 8)(64)
+        if ctypes.windll.kernel32.GlobalMemoryStatusEx(ctypes.byref(status)):
+            return status[2]
+    try:
+        pages = os.sysconf("SC_PHYS_PAGES")
+        return pages * os.sysconf("SC_PAGE_SIZE") if pages > 0 else math.inf
+    except (AttributeError, OSError, ValueError):
+        return math.inf
+
+
+def _free_address_space() -> float:
+    """Return what ``ulimit -v`` leaves."""
+    try:
+        import resource
+    except ImportError:  # Windows has no such limit.
+        return math.inf
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    if limit == resource.RLIM_INFINITY:
+        return math.inf
+    return limit - (_proc_field("/proc/self/status", "VmSize:") or 0)
+
+
 def available_memory() -> float:
     """Return the bytes that this process can still allocate and fill."""
-    free = _proc_field("/proc/meminfo", "MemAvailable:")
-    if free is None:
-        free = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    limits = [free]
-    for path in _CGROUP_LIMITS:
-        try:
-            limit = int(Path(path).read_text())
-        except (OSError, ValueError):
-            continue
-        limits.append(limit - (_proc_field("/proc/self/status", "VmRSS:") or 0))
-    address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
-    if address_space != resource.RLIM_INFINITY:
-        used = _proc_field("/proc/self/status", "VmSize:") or 0
-        limits.append(address_space - used)
-    return max(0.0, min(limits))
+    room = [_free_memory(), _free_address_space()]
+    for limit, in_use in cgroups.memory_limits():
+        # A group that keeps no statistics holds this process at least.
+        room.append(limit - (in_use or _proc_field("/proc/self/status", "VmRSS:") or 0))
+    return max(0.0, min(room))
 
 
 def fits_in_memory(nbytes: float) -> bool:
