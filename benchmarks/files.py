@@ -7,16 +7,17 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pygsp.graphs import Graph
 
-from pygsp_fgft._files.graphs import read_adjacency
+from pygsp_fgft._files.graphs import read_graph
+
+__all__ = ["graph_file", "graph_with_signals", "read_graph", "read_signals"]
 
 
 def graph_file(text: str) -> Path:
-    """The argument type of an adjacency matrix, as .npz or .mtx."""
+    """The argument type of a graph, in any format that read_graph takes."""
     path = Path(text)
-    if not path.is_file() or path.suffix not in (".npz", ".mtx"):
-        raise argparse.ArgumentTypeError(f"{text} is not a .npz or .mtx file")
+    if not path.is_file():
+        raise argparse.ArgumentTypeError(f"{text} is not a file")
     return path
 
 
@@ -26,10 +27,6 @@ def graph_with_signals(text: str) -> Path:
     if not signals.is_file():
         raise argparse.ArgumentTypeError(f"{signals} is missing")
     return Path(text)
-
-
-def read_graph(path: Path) -> Graph:
-    return Graph(read_adjacency(path))
 
 
 def read_signals(path: Path) -> Any:

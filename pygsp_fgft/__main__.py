@@ -15,7 +15,7 @@ import numpy as np
 import pygsp
 from scipy.sparse.linalg import expm_multiply
 
-from ._files.graphs import read_adjacency
+from ._files.graphs import flags, read_graph
 from ._input.arrays import Array
 from ._runtime.machine import fits_in_memory, format_bytes
 
@@ -26,6 +26,16 @@ _BATCH_SIGNALS = 256
 _BATCH_VALUES = 2**24
 _HEAT_SCALE = 10
 
+_BASIS_LEGEND = """\
+  J            rotations in the basis: each mixes the values at two vertices
+  rcg          how many times fewer operations a transform takes than a dense one
+  error        err_d, as below
+  exact_modes  lowest Fourier modes that are true eigenvectors of the Laplacian
+"""
+_COST_LEGEND = """\
+  Dense is the exact basis, an n x n matrix, as PyGSP computes it. In the last
+  column, a ratio above 1 means that the approximate basis is faster or smaller."""
+
 
 def main(argv: Sequence[str] | None = None) -> None:
     """Run the demo. Bad input ends it with one message and a status other than 0."""
@@ -35,22 +45,23 @@ def main(argv: Sequence[str] | None = None) -> None:
         nargs="?",
         type=Path,
         metavar="FILE",
-        help="an adjacency matrix, as .mtx (Matrix Market) or .npz "
-        "(scipy.sparse.save_npz); by default, PyGSP's Minnesota roads",
+        help="an edge list, or a .mtx, .mat, .npy, .npz, .graphml or .gml file; "
+        "by default, PyGSP's Minnesota roads",
     )
     parser.add_argument(
         "--save", type=Path, metavar="PATH", help="write the basis, for pygsp_fgft.load"
     )
+    flags.add_to(parser)
     args = parser.parse_args(argv)
     try:
         if args.save:
             _check_destination(args.save, args.file)
-        G = _graph(args.file)
+        G = _graph(args)
         _report(G, args.file.name if args.file else "Minnesota roads")
         if args.save:
             G.fgft.save(args.save)
             print(f"\nSaved the basis to {args.save}.")
-    except (OSError, ValueError, MemoryError) as fault:
+    except (OSError, ValueError, MemoryError, ImportError) as fault:
         sys.exit(f"error: {fault}")
     except KeyboardInterrupt:
         sys.exit(130)
@@ -70,37 +81,55 @@ def _check_destination(path: Path, source: Path | None) -> None:
         )
 
 
-def _graph(path: Path | None) -> Any:
-    if path is None:
+def _graph(args: argparse.Namespace) -> Any:
+    if args.file is None:
         with warnings.catch_warnings():
             # SciPy warns of how PyGSP handles this graph's boolean weights.
             warnings.simplefilter("ignore", FutureWarning)
             return pygsp.graphs.Minnesota()
     try:
-        return pygsp.graphs.Graph(read_adjacency(path))
+        with warnings.catch_warnings(record=True) as notes:
+            warnings.simplefilter("always", RuntimeWarning)
+            G = read_graph(args.file, **flags.options_in(args))
     except OSError as fault:
+        path = fault.filename or args.file
         raise ValueError(f"Cannot read {path}. {fault.strerror}.") from None
-    except (ValueError, MemoryError) as fault:
-        raise ValueError(f"Cannot read {path}. {fault}") from None
+    except ValueError as fault:
+        raise ValueError(flags.reworded(str(fault))) from None
+    for note in notes:
+        print(f"note: {flags.reworded(str(note.message))}", file=sys.stderr)
+    return G
 
 
 def _report(G: Any, name: str) -> None:
     n = G.N
     directed = ", directed (its Laplacian is symmetrised)" if G.is_directed() else ""
     print(f"{name}: {n:,} vertices, {G.Ne:,} edges{directed}", flush=True)
+    if hasattr(G, "vertex_names"):
+        first = ", ".join(map(ascii, G.vertex_names[:5].tolist()))
+        print(f"  Its vertices, in the order of a signal: {first}{', ...' * (n > 5)}")
     start = time.perf_counter()
     G.compute_approx_fourier_basis()
     build = time.perf_counter() - start
-    print(G.fgft, end="\n\n", flush=True)
+    print(G.fgft, _BASIS_LEGEND, sep="\n", flush=True)
 
     n_signals = max(2, min(_BATCH_SIGNALS, _BATCH_VALUES // n))
     batch = np.random.default_rng(0).standard_normal((n, n_signals))
     signal = batch[:, 0].copy()
     costs = [build, _best_time(G.gft, signal), _best_time(G.gft, batch), G.fgft.nbytes]
     errors = {
-        "Diagonalisation (err_d)": G.fgft.error,
-        f"Heat({_HEAT_SCALE}), smooth signals": _heat_error(G, batch[:, :8]),
-        "Round trip": _distance(G.igft(G.gft(signal)), signal),
+        "Diagonalisation (err_d)": (
+            G.fgft.error,
+            "the part of the Laplacian that the basis misses",
+        ),
+        f"Heat({_HEAT_SCALE}), smooth signals": (
+            _heat_error(G, batch[:, :8]),
+            "a low-pass filter, against its exact result",
+        ),
+        "Round trip": (
+            _distance(G.igft(G.gft(signal)), signal),
+            "igft(gft(x)), against x",
+        ),
     }
     dense_costs: list[float | None] = [None, None, None, 8 * n * n]
     affordable = n <= _DENSE_LIMIT and fits_in_memory(5 * 8 * n * n)
@@ -109,7 +138,7 @@ def _report(G: Any, name: str) -> None:
         e, U = np.linalg.eigh(G.L.toarray())
         build = time.perf_counter() - start
         dense_costs[:3] = build, *(_best_time(U.T.dot, x) for x in (signal, batch))
-        errors["Eigenvalues"] = _distance(G.e, e)
+        errors["Eigenvalues"] = _distance(G.e, e), "G.e, against the exact frequencies"
 
     _row("Cost", "Approximate", "Dense", "Dense / approx.")
     labels = ["Build", "Transform 1 signal", f"Transform {n_signals} signals", "Memory"]
@@ -119,9 +148,10 @@ def _report(G: Any, name: str) -> None:
             _row(label, show(ours), "-", "-")
         else:
             _row(label, show(ours), show(theirs), f"{theirs / ours:,.2f}")
-    print("\nRelative error")
-    for label, error in errors.items():
-        _row(label, f"{error:.2g}")
+    print(_COST_LEGEND)
+    print("\nRelative error (0.01 is 1%)")
+    for label, (error, meaning) in errors.items():
+        print(f"{label:<24}{error:>9.2g}  {meaning}")
     if not affordable:
         print("\nThe dense basis was not computed: this graph is too large for it.")
 

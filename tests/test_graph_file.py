@@ -5,11 +5,15 @@ import pytest
 import scipy.io
 from scipy import sparse
 
-from pygsp_fgft._files.graphs import read_adjacency
+from pygsp_fgft._files.graphs import read_graph
 
 W = np.array([[0, 0.5, 0], [0.5, 0, 2], [0, 2, 0]])
 BANNER = "%%MatrixMarket matrix coordinate real symmetric\n"
 TEXT = BANNER + "% Zürich\n3 3 2\n2 1 0.5\n3 2 2\n"
+
+
+def read_adjacency(path):
+    return read_graph(path).W
 
 
 def read(tmp_path, content, name="graph.mtx"):
@@ -119,6 +123,6 @@ def test_a_bad_npz_file_is_refused_with_its_cause(tmp_path, changes, cause):
 
 def test_a_file_of_another_type_is_refused(tmp_path):
     with pytest.raises(ValueError, match=r"\.mtx .* or \.npz"):
-        read(tmp_path, "1,2\n", "graph.csv")
+        read(tmp_path, "1,2\n", "graph.xlsx")
     with pytest.raises(ValueError, match="not an .npz file"):
         read(tmp_path, TEXT, "graph.npz")

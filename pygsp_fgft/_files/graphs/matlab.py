@@ -1,0 +1,88 @@
+"""Read a matrix from a MATLAB file, such as SuiteSparse's or GSPBox's."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import struct
+import subprocess
+import sys
+import zlib
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from ..._input.arrays import Array
+from .limits import check_bytes
+from .matrices import check_indices, choose, contents_of
+from .options import Contents, Options
+
+_HEADER_BYTES = 128
+_COMPRESSED = 15  # The type of a variable that is stored as a zlib stream.
+_PIECE = 2**14  # Packed bytes, which unpack to 17 MB at most.
+
+
+def read(path: Path, options: Options) -> Contents:
+    with open(path, "rb") as file:
+        _check_unpacked_size(file, options.max_bytes)
+    arrays = _load(path)
+    name = choose(arrays, options.variable)
+    try:
+        check_indices(arrays[name])
+    except ValueError as fault:
+        raise ValueError(f"The matrix {name} is damaged: {fault}.") from None
+    contents = contents_of(arrays[name], 1, options)
+    return contents._replace(coords=_coords(arrays, name))
+
+
+def _check_unpacked_size(file: BinaryIO, max_bytes: float) -> None:
+    header = file.read(_HEADER_BYTES)
+    if header.startswith((b"MATLAB 7.3", b"\x89HDF", b"# Created by Octave")):
+        raise ValueError(
+            "SciPy reads neither MATLAB's format 7.3 nor Octave's own. Save it again "
+            "with save('-v7', 'graph.mat', 'W'), or take the Matrix Market file."
+        )
+    order = "<" if header[-2:] == b"IM" else ">"
+    size = 0
+    while 0 not in header[:4] and len(tag := file.read(8)) == 8:  # 0 marks format 4.
+        kind, length = struct.unpack(order + "II", tag)
+        end, stream = file.tell() + length, zlib.decompressobj()
+        while kind == _COMPRESSED and (
+            data := file.read(min(_PIECE, end - file.tell()))
+        ):
+            try:
+                size += len(stream.decompress(data))
+            except zlib.error as fault:
+                raise ValueError(f"The MATLAB file is damaged ({fault}).") from None
+            check_bytes(size, max_bytes, "Unpacked, it")
+        file.seek(end)
+
+
+def _load(path: Path) -> dict[str, Any]:
+    """SciPy's reader crashes on some damaged files, so it gets a process of its own."""
+    script = Path(__file__).with_name("matlab_child.py")
+    child = subprocess.run(
+        [sys.executable, str(script), str(path)],
+        env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+    )
+    if child.returncode:
+        said = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise ValueError(
+            "It is not a MATLAB file, or it is damaged "
+            f"({said[:200] or 'the reader crashed'})."
+        )
+    return pickle.loads(child.stdout)  # Made by our script, not taken from the file.
+
+
+def _coords(arrays: dict[str, Any], name: str) -> Array | None:
+    """Return the coordinates that GSPBox or SuiteSparse keeps beside a matrix."""
+    parent, dot, _ = name.rpartition(".")
+    for field in ("coords", "aux.coord"):
+        coords = arrays.get(parent + dot + field)
+        shapes = [(arrays[name].shape[0], dimensions) for dimensions in (2, 3)]
+        if isinstance(coords, np.ndarray) and coords.shape in shapes:
+            return coords.real.astype(np.float64)
+    return None

@@ -1,0 +1,91 @@
+"""What the formats that hold a matrix share: choose it, check it, and direct it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..._runtime.warn import warn
+from .edges import Edges, adjacency
+from .limits import check_shape
+from .options import Contents, Options
+
+# In the order of preference. GSPBox keeps the weights in W, and their pattern in A.
+_USUAL_NAMES = ("W", "A", "adjacency", "adj")
+
+
+def choose(arrays: Mapping[str, Any], variable: str | None) -> str:
+    """Return the name of the adjacency matrix among a file's arrays."""
+    held = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
+    if variable is not None:
+        if variable not in arrays:
+            raise ValueError(f"It has no array {variable!r}. It holds: {held[:400]}.")
+        return variable
+    square = [
+        name
+        for name, array in arrays.items()
+        if array.ndim == 2 and array.shape[0] == array.shape[1]
+    ]
+    # MATLAB stores every number as a matrix of one row.
+    square = [name for name in square if arrays[name].shape[0] > 1] or square
+    for usual in _USUAL_NAMES:
+        if named := [name for name in square if name.rpartition(".")[2] == usual]:
+            square = named
+            break
+    if not square:
+        raise ValueError(f"It has no square matrix. It holds: {held[:400] or 'none'}.")
+    if len(square) > 1:
+        raise ValueError(
+            f"It has several square matrices. Choose one of {square[:20]}, as in "
+            f"variable={square[0]!r}."
+        )
+    return square[0]
+
+
+def check_indices(matrix: Any) -> None:
+    """SciPy trusts a file's indices, and its own loops would crash on bad ones."""
+    if hasattr(matrix, "indptr"):
+        if np.any(matrix.indptr[1:] < matrix.indptr[:-1]):
+            raise ValueError("its index pointers decrease")
+        matrix.check_format(full_check=True)
+
+
+def contents_of(
+    matrix: Any, first_name: int, options: Options, settled: bool = False
+) -> Contents:
+    """Take a dense or sparse matrix whose format numbers the rows from `first_name`.
+
+    It is `settled` if it has been made undirected already.
+    """
+    check_shape(matrix.shape, options.max_bytes)
+    if matrix.dtype.kind not in "biuf":
+        raise ValueError(f"Weights must be real numbers, not {matrix.dtype}.")
+    if sparse.issparse(matrix):
+        matrix = sparse.csr_matrix(matrix.astype(np.float64, copy=False))
+    else:  # By its entries, since a copy in float64 may be eight times as large.
+        where = np.nonzero(matrix)
+        matrix = sparse.csr_matrix((matrix[where].astype(float), where), matrix.shape)
+    matrix.eliminate_zeros()
+    names = np.arange(first_name, first_name + matrix.shape[0], dtype=np.int64)
+    entries = matrix.tocoo(copy=False)
+    if len(bad := np.flatnonzero(~np.isfinite(entries.data))):
+        raise ValueError(
+            f"The weight in row {names[entries.row[bad[0]]]}, column "
+            f"{names[entries.col[bad[0]]]} is NaN or infinite. Remove or replace it."
+        )
+    if options.weight is False:
+        entries.data[:] = matrix.data[:] = 1
+    if options.directed is None:
+        if (entries.row < entries.col).any() != (entries.row > entries.col).any():
+            warn(
+                "The matrix holds only one triangle, so the graph is directed, and its "
+                "Laplacian is half that of the undirected graph. To read it as "
+                "undirected, pass directed=False. To keep it so, pass directed=True."
+            )
+    elif not options.directed and not settled:
+        edges = Edges(names, entries.row, entries.col, entries.data)
+        matrix = adjacency(edges, False, options.duplicates)
+    return Contents(matrix, names)
