@@ -10,6 +10,15 @@
 #   make asan                       the kernels' tests under AddressSanitizer (GCC)
 #   make setup                      only the set-up, for all of these
 #   make clean                      remove all that the targets made
+#
+# For other machines, each needs the tool that it names (see docs/install.rst):
+#
+#   make clang                      the kernels' tests, built with Clang
+#   make no-openmp                  the same without OpenMP, as on macOS
+#   make aarch64                    the kernels' tests on ARM, under QEMU
+#   make mingw                      compile and link every extension for Windows
+#   make workflow                   check the wheels' workflow with actionlint
+#   make installed                  the README's example, from a wheel and a git URL
 
 PYTHON ?= python3
 VENV ?= .venv
@@ -17,13 +26,18 @@ ARGS ?=
 
 BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
-PYTEST := MPLBACKEND=Agg "$(BIN)/python" -m pytest
-INSTALL := "$(BIN)/python" -m pip install --quiet --no-compile --disable-pip-version-check
+# Tests run in a process for each core. Threads that spin while they wait, as OpenMP's
+# and OpenBLAS's do, would take the other processes' cores.
+SHARING := MPLBACKEND=Agg OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1
+PARALLEL := --numprocesses auto --maxprocesses 4 --dist worksteal
+PYTEST := $(SHARING) "$(BIN)/python" -m pytest
+INSTALL := "$(BIN)/python" tools/install.py
 KERNELS := $(shell find pygsp_fgft -name '*.pyx' -o -name '*.px[di]' -o -name '*.h')
 KERNEL_TESTS := tests/kernels tests/factorise
 PACKAGE := $(VENV)/.package
 
 .PHONY: setup demo test docs lint bench paper checked asan clean
+.PHONY: clang no-openmp aarch64 mingw workflow installed
 .NOTPARALLEL:
 .DELETE_ON_ERROR:
 
@@ -33,7 +47,7 @@ demo: $(PACKAGE)
 setup: $(PACKAGE) $(addprefix $(VENV)/.extra-,test docs lint plot)
 
 test: $(PACKAGE) $(VENV)/.extra-test
-	$(PYTEST) $(ARGS)
+	$(PYTEST) $(PARALLEL) $(ARGS)
 
 docs: $(PACKAGE) $(VENV)/.extra-test $(VENV)/.extra-docs
 	$(PYTEST) --quiet docs
@@ -56,10 +70,7 @@ paper: $(PACKAGE) $(VENV)/.extra-plot
 # Build a copy of the package in build/$@ with the settings $(1), and test it with
 # the settings $(2). The kernels that the other targets use stay as they are.
 define test-variant
-	rm -rf build/$@ && mkdir -p build/$@
-	cp -R pygsp_fgft tests benchmarks setup.py setup.cfg pyproject.toml README.md \
-		LICENSE build/$@
-	find build/$@ -name '*.so' -delete
+	tools/machines/copy.sh build/$@
 	cd build/$@ && $(1) "$(BIN)/python" setup.py --quiet build_ext --inplace
 	cd build/$@ && PYTHONPATH="$$PWD" $(2) $(PYTEST) $(KERNEL_TESTS) $(ARGS)
 endef
@@ -79,6 +90,35 @@ ASAN_RUN = ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 asan: $(PACKAGE) $(VENV)/.extra-test
 	$(call test-variant,$(ASAN_BUILD),$(ASAN_RUN))
 
+# A build that fell back to one thread must not pass for a test of OpenMP.
+THREADS = cd build/$@ && PYTHONPATH="$$PWD" "$(BIN)/python" -c \
+	'from pygsp_fgft._kernels import cpu; assert bool(cpu.can_thread()) is $(1)'
+CLANG ?= clang
+WITH_CLANG = CC="$(CLANG)" LDSHARED="$(CLANG) -shared"
+IN_PARALLEL = PYTEST_ADDOPTS="$(PARALLEL)"
+
+clang: $(PACKAGE) $(VENV)/.extra-test
+	$(call test-variant,$(WITH_CLANG),$(IN_PARALLEL))
+	$(call THREADS,True)
+
+no-openmp: $(PACKAGE) $(VENV)/.extra-test
+	$(call test-variant,$(WITH_CLANG) PYGSP_FGFT_OPENMP=0,$(IN_PARALLEL))
+	$(call THREADS,False)
+
+aarch64: $(PACKAGE) $(VENV)/.extra-test
+	$(SHARING) tools/machines/aarch64.sh $(PARALLEL) tests/kernels $(ARGS)
+
+mingw: $(VENV)/.extra-test
+	tools/machines/mingw.sh
+
+ACTIONLINT ?= actionlint
+
+workflow:
+	$(ACTIONLINT) -verbose .github/workflows/*.yml
+
+installed: $(VENV)/.created
+	tools/machines/installed.sh
+
 clean:
 	rm -rf .venv build dist docs/_build *.egg-info
 	find pygsp_fgft -name '*.so' -delete
@@ -86,12 +126,13 @@ clean:
 $(VENV)/.created:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 10) or sys.exit( \
 		"Python 3.10 or later is needed. Name one: make PYTHON=python3.12 ...")'
-	$(PYTHON) -m venv $(VENV)
+	@echo "Making a Python environment in $(VENV)."
+	@$(PYTHON) -m venv $(VENV)
 	@touch $@
 
 $(PACKAGE): $(VENV)/.created setup.py setup.cfg pyproject.toml $(KERNELS)
 	@echo "Installing the dependencies and compiling the kernels."
-	$(INSTALL) --editable .
+	@$(INSTALL) --editable .
 	@touch $@
 
 # An extra is installed from its list in setup.cfg, since ".[extra]" would compile
@@ -99,5 +140,6 @@ $(PACKAGE): $(VENV)/.created setup.py setup.cfg pyproject.toml $(KERNELS)
 $(VENV)/.extra-%: $(VENV)/.created setup.cfg
 	@"$(BIN)/python" -c 'import configparser; c = configparser.ConfigParser(); \
 		c.read("setup.cfg"); print(c["options.extras_require"]["$*"])' > $@.txt
-	$(INSTALL) --requirement $@.txt
+	@echo "Installing the packages of the extra '$*'."
+	@$(INSTALL) --requirement $@.txt
 	@touch $@

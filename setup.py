@@ -9,13 +9,15 @@ PYGSP_FGFT_BOUNDSCHECK=1  check every array index in the Cython kernels
 import os
 import re
 import shlex
+import shutil
+import sys
 import tempfile
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
-from setuptools.errors import CompileError, LinkError
+from setuptools.errors import CompileError, LinkError, PlatformError
 
 KERNELS = Path("pygsp_fgft", "_kernels")
 BOUNDSCHECK = os.environ.get("PYGSP_FGFT_BOUNDSCHECK") == "1"
@@ -29,6 +31,16 @@ CIMPORTED_WHOLE = re.compile(r"^\s*from\s+\.\s+cimport\s+(.+)", re.MULTILINE)
 class BuildKernels(build_ext):
     """Add optimisation flags, and OpenMP where the compiler has it."""
 
+    def run(self) -> None:
+        if sys.platform == "win32" and self.compiler is None:
+            if shutil.which("gcc") is None:
+                raise PlatformError(
+                    "On Windows, pygsp-fgft needs MinGW-w64's gcc on PATH. "
+                    "Microsoft's compiler lacks the vector types of its kernels."
+                )
+            self.compiler = "mingw32"
+        super().run()
+
     def build_extensions(self) -> None:
         # Without errno, square roots vectorise. No result changes.
         flags = ["-O1" if BOUNDSCHECK else "-O3", "-fno-math-errno"]
@@ -36,9 +48,15 @@ class BuildKernels(build_ext):
         openmp = ["-fopenmp"] if wanted and self._has_openmp() else []
         if "-g" not in os.environ.get("CFLAGS", "").split():
             flags.append("-g0")  # Python's own -g slows the build and swells the wheel.
+        link_flags = []
+        if self._is_mingw():
+            # Older Python headers see 64 bits only under Microsoft's compiler. GCC
+            # does not align Windows' stack for AVX, yet would store as if it did.
+            flags += ["-DMS_WIN64=", "-Wa,-muse-unaligned-vector-move"]
+            link_flags = ["-static"]  # Python would not find MinGW's own libraries.
         for extension in self.extensions:
             extension.extra_compile_args += flags + openmp
-            extension.extra_link_args += openmp
+            extension.extra_link_args += link_flags + openmp
         self.parallel = self.parallel or True
 
         # The dates of files do not show that a switch has changed.
@@ -52,12 +70,21 @@ class BuildKernels(build_ext):
         record.write_text(settings)
 
     def _has_openmp(self) -> bool:
+        program = "#include <omp.h>\nint main(void) { return !omp_get_max_threads(); }"
+        if self._builds(program, ["-fopenmp"]):
+            return True
+        self.warn("No OpenMP was found: the kernels will use one thread.")
+        return False
+
+    def _is_mingw(self) -> bool:
+        """Tell whether GCC builds for Windows, there or from another system."""
+        name = Path(self.compiler.compiler_so[0]).name
+        return self.compiler.compiler_type == "mingw32" or "mingw32" in name
+
+    def _builds(self, program: str, flags: list[str]) -> bool:
         with tempfile.TemporaryDirectory() as folder:
             source = Path(folder, "probe.c")
-            source.write_text(
-                "#include <omp.h>\nint main(void) { return !omp_get_max_threads(); }\n"
-            )
-            flags = ["-fopenmp"]
+            source.write_text(program + "\n")
             # The extensions are linked with LDFLAGS, but an executable is not.
             link_flags = flags + shlex.split(os.environ.get("LDFLAGS", ""))
             try:
@@ -68,7 +95,6 @@ class BuildKernels(build_ext):
                     objects, "probe", folder, extra_postargs=link_flags
                 )
             except (CompileError, LinkError):
-                self.warn("No OpenMP was found: the kernels will use one thread.")
                 return False
         return True
 

@@ -55,7 +55,7 @@ def write(path: str | os.PathLike[str], arrays: Mapping[str, Any]) -> None:
         with open(draft, "xb") as file:
             if mode is not None:
                 with suppress(OSError):  # Some file systems have no permissions.
-                    os.fchmod(file.fileno(), mode)
+                    os.chmod(draft, mode)
             np.savez(file, **arrays)
             file.flush()
             os.fsync(file.fileno())

@@ -1,0 +1,56 @@
+"""Check that another machine reads a basis as this one does.
+
+agree.py save FOLDER     on the first machine: write bases, and what they compute
+agree.py compare FOLDER  on the second: load them, and compute the same
+"""
+
+import platform
+import sys
+from pathlib import Path
+
+import numpy as np
+import pygsp
+from scipy import sparse
+
+import pygsp_fgft
+
+TOLERANCE = 1e-12
+
+
+def results(G: pygsp.graphs.Graph) -> dict[str, np.ndarray]:
+    # Whole numbers, so that both machines start from the same bits.
+    x = (np.arange(G.N * 11.0).reshape(G.N, 11) * 37) % 101 - 50
+    heat = pygsp.filters.Filter(G, lambda e: np.exp(-e))
+    return {
+        "eigenvalues": G.e,
+        "gft of one signal": G.gft(x[:, 0]),
+        "gft of a batch": G.gft(x),
+        "igft of a batch": G.igft(x),
+        "filter in the basis": heat.filter(x, method="exact"),
+    }
+
+
+def save(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    G = pygsp.graphs.Sensor(3000, seed=0)
+    G.compute_approx_fourier_basis()
+    sparse.save_npz(folder / "graph.npz", sparse.csr_matrix(G.W))
+    G.fgft.save(folder / "basis.npz")
+    np.savez(folder / "results.npz", **results(G))
+    print(f"Saved a basis on {platform.system()} {platform.machine()}.")
+
+
+def compare(folder: Path) -> None:
+    G = pygsp.graphs.Graph(sparse.load_npz(folder / "graph.npz"))
+    G.set_approx_fourier_basis(pygsp_fgft.load(folder / "basis.npz"))
+    print(f"Loaded it on {platform.system()} {platform.machine()}. Differences:")
+    with np.load(folder / "results.npz") as saved:
+        for name, found in results(G).items():
+            error = np.abs(found - saved[name]).max() / np.abs(saved[name]).max()
+            print(f"  {name}: {error:.1e}")
+            if not error <= TOLERANCE:
+                sys.exit(f"That is more than {TOLERANCE:g}.")
+
+
+if __name__ == "__main__":
+    {"save": save, "compare": compare}[sys.argv[1]](Path(sys.argv[2]))
