@@ -1,0 +1,29 @@
+from collections.abc import Callable
+from typing import Any
+
+from numpy.typing import NDArray
+
+class Pattern:
+    counts: NDArray[Any]
+    rows: NDArray[Any]
+    complete: bool
+    def __init__(
+        self,
+        starts: NDArray[Any],
+        columns: NDArray[Any],
+        rows: NDArray[Any],
+        most: float,
+    ) -> None: ...
+
+class Factors:
+    definite: bool
+    def __init__(
+        self,
+        pattern: Pattern,
+        values: NDArray[Any],
+        shift: float,
+        poll: Callable[[], None],
+    ) -> None: ...
+    def series(
+        self, x: NDArray[Any], degree: int, scale: float, n_threads: int
+    ) -> None: ...

@@ -1,0 +1,139 @@
+"""Solves with a shifted sparse matrix, and what they cost before any is begun.
+
+Factors of a sparse matrix have more entries than the matrix: little more on roads and
+surfaces, and nearly n squared on social networks. So they are counted first.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph, linalg
+
+from .._input.arrays import Array
+from .._kernels.cholesky import Factors, Pattern
+from .._runtime.background import Background
+from .polynomial import compressed_rows
+
+# Rough costs on one core, by which routes are compared.
+_ORDERING_SECONDS_AN_ENTRY = 3e-7
+_ORDERING_SECONDS_A_SQUARED_FRONT = 2e-7
+_QUICK_ROWS = 5000  # Up to here, a library call is too short to need its own thread.
+
+
+def ordering_seconds(matrix: Any) -> float:
+    """Guess how long `Elimination` takes: far longer where no small cut exists."""
+    n = matrix.shape[0]
+    slots = np.empty(n, np.int64)
+    slots[csgraph.reverse_cuthill_mckee(matrix, symmetric_mode=True)] = np.arange(n)
+    filled = np.flatnonzero(np.diff(matrix.indptr))
+    nearest = np.minimum.reduceat(slots[matrix.indices], matrix.indptr[filled])
+    front = np.maximum(slots[filled] - nearest, 0).sum() / n
+    # A graph with few cycles is nearly a tree, however wide it is.
+    front = min(front, max(matrix.nnz - 3 * n, 0) / 2)
+    return least_ordering_seconds(matrix) + _ORDERING_SECONDS_A_SQUARED_FRONT * front**2
+
+
+def least_ordering_seconds(matrix: Any) -> float:
+    """Return what `ordering_seconds` is at least, with no work."""
+    return _ORDERING_SECONDS_AN_ENTRY * matrix.nnz
+
+
+class Elimination:
+    """An order of the rows of a real symmetric CSR matrix that keeps factors sparse.
+
+    `entries` counts the lower factor's, and is infinite if that is above `most`.
+    `work` is the multiply-adds that it takes to compute them.
+    """
+
+    def __init__(self, matrix: Any, most: float, poll: Callable[[], None]) -> None:
+        self._matrix, self.n = matrix, matrix.shape[0]
+        rows = interruptible(lambda: _minimum_degree(matrix), self.n, poll)
+        self._pattern = Pattern(*compressed_rows(matrix)[:2], rows, most)
+        self._rows = self._pattern.rows
+        counts = self._pattern.counts.astype(np.float64)
+        self.entries = float(counts.sum()) if self._pattern.complete else np.inf
+        self.work = float(np.sum(counts**2)) / 2 if self._pattern.complete else np.inf
+
+    def cholesky_cost(self) -> tuple[float, float, float]:
+        """Return rough seconds to factorise, seconds to solve, and the bytes held."""
+        return (
+            8e-10 * self.work + 2e-8 * self.entries + 3e-8 * self.n,
+            2.2e-10 * self.entries + 2.5e-9 * self.n,
+            12 * self.entries + 44.0 * self.n,
+        )
+
+    def lu_cost(self) -> tuple[float, float, float]:
+        """Return the same for a complex `Lu`, with two of them at work at a time."""
+        return (
+            1.2e-9 * self.work + 1.2e-7 * self.entries + 3e-7 * self.n,
+            4e-9 * self.entries + 2.5e-8 * self.n,
+            44 * self.entries + 130.0 * self.n,
+        )
+
+    def cholesky(self, shift: float, poll: Callable[[], None]) -> Factors | None:
+        """Factorise ``matrix - shift``, or return None if that is not definite."""
+        factors = Factors(self._pattern, compressed_rows(self._matrix)[2], shift, poll)
+        return factors if factors.definite else None
+
+    def lu(self, shift: complex) -> Lu:
+        """Factorise ``matrix - shift``, for a shift anywhere but on an eigenvalue."""
+        shifted = self._matrix - shift * sparse.identity(self.n, format="csr")
+        return Lu(shifted[self._rows][:, self._rows], self._rows)
+
+
+class Lu:
+    """SciPy's LU of a real or complex symmetric matrix whose rows are `rows`."""
+
+    def __init__(self, ordered: Any, rows: Array) -> None:
+        self._rows, self._dtype = rows, ordered.dtype
+        self._factors = linalg.splu(
+            sparse.csc_matrix(ordered),
+            permc_spec="NATURAL",
+            diag_pivot_thresh=0.001,
+            relax=1,
+            panel_size=4,
+            options={"SymmetricMode": True},
+        )
+
+    def solve(self, x: Array) -> Array:
+        """Return the inverse times one vector, or one in each column."""
+        out = np.empty(x.shape, self._dtype)
+        # The matrix is symmetric, and SuperLU's transposed solve is the quicker.
+        out[self._rows] = self._factors.solve(x[self._rows].astype(self._dtype), "T")
+        return out
+
+
+def interruptible(call: Callable[[], Any], n: int, poll: Callable[[], None]) -> Any:
+    """Run a library call on n rows so that Ctrl-C need not wait for it."""
+    if n <= _QUICK_ROWS:
+        return call()
+    with Background(lambda check: call()) as task:
+        return task.result(poll)
+
+
+def _minimum_degree(matrix: Any) -> Array:
+    """Return SuperLU's minimum degree order.
+
+    SciPy offers it only with a factorisation. This one drops every entry at once.
+    """
+    n = matrix.shape[0]
+    faint = np.full(matrix.nnz, 1e-3 / n)
+    pattern = sparse.csc_matrix((faint, matrix.indices, matrix.indptr), shape=(n, n))
+    slots = linalg.spilu(
+        sparse.triu(pattern, 1, "csc") + sparse.identity(n, format="csc"),
+        drop_tol=0.5,
+        fill_factor=1,
+        drop_rule="basic",
+        permc_spec="MMD_AT_PLUS_A",
+        diag_pivot_thresh=0,
+        relax=1,
+        panel_size=1,
+        options={"SymmetricMode": True},
+    ).perm_c
+    rows = np.empty(n, np.int32)
+    rows[slots] = np.arange(n, dtype=np.int32)
+    return rows
