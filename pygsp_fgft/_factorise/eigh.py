@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import logging
 from typing import Any
 
 import numpy as np
 
-from .._basis.basis import ApproxBasis
+from .._basis.basis import ApproxBasis, spectrum_of
 from .._basis.chain import Chain
 from .._basis.sketch import sketch_of
 from .._input.arrays import Array
@@ -24,7 +25,11 @@ from .search.paper import require_dense_memory, truncated_jacobi
 from .search.polish import polish
 from .search.rotations import UNLIMITED, Rotations
 from .structure import examine
-from .update.start import check_start
+from .update.signs import with_signs_of
+from .update.start import Unfit, changed_rows, check_start
+from .update.update import Update
+
+_log = logging.getLogger("pygsp_fgft")
 
 _TOL_MET = 1.03  # An error up to this many times `tol` draws no warning.
 
@@ -131,6 +136,13 @@ def factorise(
     with Progress(options.progress) as progress, serial_blas():
         problem = Problem(matrix, refined, thread_count(options.n_threads), progress)
         structure = examine(problem, null_hint)
+        sketch = sketch_of(matrix)
+        if start is not None:
+            changed = changed_rows(matrix, spectrum_of(start).sketch)
+            try:
+                return Update(start, problem, structure, options).run(changed, sketch)
+            except Unfit as reason:
+                _log.debug("Building afresh, since %s.", reason)
         if refined:
             build = Refined(problem, structure, options)
             draft, out_of_memory = build.run(), build.out_of_memory
@@ -139,7 +151,8 @@ def factorise(
         else:
             draft, out_of_memory = _as_published(problem, options)
     _warn_if_cut_short(draft, options, out_of_memory)
-    return draft.basis(structure, sketch_of(matrix), options.n_threads)
+    basis = draft.basis(structure, sketch, options.n_threads)
+    return basis if start is None else with_signs_of(start, basis, options.n_threads)
 
 
 def _as_published(problem: Problem, options: Options) -> tuple[Draft, bool]:

@@ -1,0 +1,111 @@
+"""Parts of the working matrix ``R.T @ A @ R``, at the cost of their neighbourhoods.
+
+R is the product of the rotations. Its columns fade quickly with distance, so they
+are computed as sparse vectors, without their smallest values.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..._input.arrays import Array
+from ..._kernels.sparse_columns import BUNDLE, SparseColumns
+from ..problem import Problem, kernel_arrays
+from .start import Unfit
+
+# Pieces that the kernel may handle in one pass, for each rotation of the chain. Past
+# this, as where every vertex is near every other, a new build is about as quick.
+_WORK_A_ROTATION = 30
+_ROTATIONS_A_CALL = 2**21  # Between two looks at Ctrl-C.
+# The least value that is followed from a changed row.
+_FAINTEST = 3e-4
+
+
+class Drops(NamedTuple):
+    """The sizes below which values are not followed, for each column."""
+
+    of_modes: Array  # In the column of R.
+    of_images: Array  # After the product with A, as a share of a typical eigenvalue.
+
+
+def overlaps(
+    problem: Problem, pairs: Array, sines: Array, rows: Array
+) -> tuple[Array, Array]:
+    """Return each column of R's squared norm on `rows`, and its largest among them."""
+    columns = _units(problem, rows, len(sines))
+    drops = np.full(len(rows) // BUNDLE + 1, _FAINTEST, np.float32)
+    _rotate(problem, columns, pairs, sines, drops, False)
+    slots, bundles, values = columns.entries(np.arange(problem.n, dtype=np.int64))
+    values *= values
+    order = np.argsort(values.max(axis=1, initial=0), kind="stable")
+    nearest = np.zeros(problem.n, np.intp)
+    # Of several values for one slot, the last is kept.
+    nearest[slots[order]] = (bundles * BUNDLE + values.argmax(axis=1))[order]
+    return np.bincount(slots, values.sum(axis=1), problem.n), nearest
+
+
+def working_entries(
+    problem: Problem,
+    pairs: Array,
+    sines: Array,
+    slots: Array,
+    drops: Drops,
+    rows: Array | None = None,
+) -> sparse.coo_matrix:
+    """Return the columns `slots`, in `rows` or else in their own rows.
+
+    Neighbours in `slots` should be near each other in the graph.
+    """
+    wanted = slots if rows is None else rows
+    shape = (len(wanted), len(slots))
+    if len(slots) == 0:
+        return sparse.coo_matrix(shape)
+    firsts = np.arange(0, len(slots), BUNDLE)
+    of_modes, of_images = (
+        np.minimum.reduceat(sizes, firsts).astype(np.float32)
+        for sizes in (drops.of_modes, drops.of_images * typical_entry(problem))
+    )
+    columns = _units(problem, slots, len(sines))
+    used = _rotate(problem, columns, pairs, sines, of_modes, True)
+    if rows is None:
+        # No other rotation leads back to these rows.
+        pairs, sines = np.take(pairs, used, axis=0), sines[used]
+    columns = columns.times(*kernel_arrays(problem.matrix), of_images)
+    _rotate(problem, columns, pairs, sines, of_images, False)
+    places, bundles, values = columns.entries(wanted.astype(np.int64))
+    piece, lane = np.nonzero(np.abs(values) > of_images[bundles, None])
+    at = places[piece], bundles[piece] * BUNDLE + lane
+    return sparse.coo_matrix((values[piece, lane].astype(np.float64), at), shape)
+
+
+def typical_entry(problem: Problem) -> float:
+    """Return the size of a typical eigenvalue."""
+    mean = np.abs(problem.matrix.diagonal()).mean()
+    return float(max(mean, 0.1 * problem.norm / np.sqrt(problem.n)))
+
+
+def _units(problem: Problem, slots: Array, n_rotations: int) -> SparseColumns:
+    most = _WORK_A_ROTATION * n_rotations
+    return SparseColumns(problem.n, slots.astype(np.int64), most)
+
+
+def _rotate(
+    problem: Problem,
+    columns: SparseColumns,
+    pairs: Array,
+    sines: Array,
+    drops: Array,
+    undo: bool,
+) -> Array:
+    """Rotate the columns, and return the places of the rotations that mattered."""
+    used = [np.empty(0, np.intp)]
+    for first in range(0, len(sines), _ROTATIONS_A_CALL)[:: -1 if undo else 1]:
+        problem.progress.report("Update")
+        part = slice(first, first + _ROTATIONS_A_CALL)
+        used.append(first + columns.rotate(pairs[part], sines[part], drops, undo))
+    if columns.overworked:
+        raise Unfit("the change reaches too far")
+    return np.concatenate(used[:: -1 if undo else 1])

@@ -1,0 +1,107 @@
+"""The rotations that an update adds, and those that it gives up for them."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from ..._input.arrays import Array
+from ..._kernels.greedy import GreedyMatrix
+from ..problem import kernel_arrays
+from ..search.focus import Focus
+from ..search.rotations import Rotations
+from .columns import Drops, working_entries
+from .earlier import Earlier
+from .start import Unfit
+from .touched import Touched
+
+# The drops of a column, over the root of its level. Choosing pivots needs few digits.
+_MODE_DROP, _IMAGE_DROP = 0.015, 0.005
+_FILL = 1.3  # The entries may grow by this factor before small ones are dropped.
+# Rotations go on until the entries between touched slots hold this share of those
+# slots' earlier squared residuals. The rest lies in entries with other slots.
+_GOAL = 0.25
+# They come in steps of one for each touched slot, up to so many.
+_MOST_STEPS = 6
+# The largest sine of a rotation that may be given up. Later rotations count on it.
+_SLIGHT = 0.05
+
+
+def new_rotations(
+    earlier: Earlier, touched: Touched, diagonal: Array, focus: Focus
+) -> tuple[Array, Array]:
+    """Rotate the touched slots until they are as good as they were.
+
+    Return the pairs and the sines, and update `diagonal`.
+    """
+    slots, problem = touched.slots, earlier.problem
+    pairs, sines = [np.empty((0, 2), np.int32)], [np.empty(0)]
+    if len(slots) == 0:
+        return pairs[0], sines[0]
+    roots = np.sqrt(touched.levels)
+    drops = Drops(_MODE_DROP * roots, _IMAGE_DROP * roots)
+    entries = working_entries(
+        problem, earlier.pairs, earlier.sines, slots, drops
+    ).tocsr()
+    entries = (entries + entries.T) * 0.5
+    own = entries.diagonal()
+    rest = entries - sparse.diags(own, format="csr")
+    diagonal[slots] = own
+    weights = focus.parameters(diagonal, focus.gain(diagonal, rest.data))
+    matrix = GreedyMatrix(*kernel_arrays(rest), own, _FILL * rest.nnz + 1.0)
+    left = float(rest.data @ rest.data)
+    goal = _GOAL * float(np.sum(earlier.residuals[slots] ** 2))
+    for _ in range(_MOST_STEPS):
+        problem.progress.report("Update")
+        matrix.rank(weights)
+        found, angles, pivots = matrix.rotate(len(slots))
+        pairs.append(slots[found].astype(np.int32))
+        sines.append(angles)
+        left -= 2 * pivots @ pivots
+        if left <= goal or len(angles) == 0:
+            break
+    diagonal[slots] = own
+    return np.concatenate(pairs), np.concatenate(sines)
+
+
+def slightest(earlier: Earlier, touched: Touched, count: int) -> Array:
+    """Return the places of `count` late rotations that the basis will miss least."""
+    if count == 0:
+        return np.empty(0, np.intp)
+    n = earlier.problem.n
+    first = max(len(earlier.sines) - max(n, 16 * count), 0)
+    pairs, sizes = earlier.pairs[first:], np.abs(earlier.sines[first:])
+    needed = np.zeros(n, bool)
+    needed[earlier.block_slots] = needed[touched.slots] = True
+    free = np.flatnonzero((sizes < _SLIGHT) & ~needed[pairs].any(axis=1))
+    if len(free) < count:
+        raise Unfit("J leaves no room")
+    # A rotation removed an entry of its sine times the gap, and low rows feel it most.
+    ends = np.abs(earlier.diagonal[pairs[free]])
+    low, high = ends.min(axis=1), ends.max(axis=1)
+    losses = sizes[free] * high / np.sqrt(low + 1e-3 * high + 1e-300)
+    return first + free[np.argsort(losses, kind="stable")[:count]]
+
+
+def joined(
+    earlier: Earlier, removed: Array, pairs: Array, sines: Array
+) -> tuple[Array, Array]:
+    """Return the earlier rotations but those `removed`, and then the new ones."""
+    first = 0 if earlier.needs_schedule else removed.min(initial=len(earlier.sines))
+    kept = np.ones(len(earlier.sines) - first, bool)
+    kept[removed - first] = False
+    old = earlier.pairs[first:], earlier.sines[first:]
+    if len(removed):
+        old = np.compress(kept, old[0], axis=0), old[1][kept]
+    tail = Rotations(len(old[1]) + len(sines))
+    for part in (old, (pairs, sines)):
+        room = tail.room(len(part[1]))
+        if tail.out_of_memory:
+            raise Unfit("memory is short")
+        room[0][:], room[1][:] = part
+        tail.count += len(part[1])
+    tail.schedule(earlier.problem.n)
+    return (
+        np.concatenate([earlier.pairs[:first], tail.pairs]),
+        np.concatenate([earlier.sines[:first], tail.sines]),
+    )

@@ -1,0 +1,156 @@
+"""One update, from the changed rows to the finished basis.
+
+1. Find the slots that the changed rows touch through the earlier rotations.
+2. Compute the working matrix between those slots, and append rotations for it.
+3. Keep, patch or renew the dense blocks.
+4. Make the lowest modes exact, measure the error, and restore the signs.
+
+Any step may raise `Unfit`, and the caller then builds afresh.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..._basis.basis import ApproxBasis, spectrum_of, transform_of
+from ..._basis.chain import Chain
+from ..._input.arrays import Array
+from ..._runtime.background import Background
+from ..._runtime.machine import fits_in_memory
+from ..finish.draft import Draft
+from ..low_end.stage import LowEnd
+from ..options import Options
+from ..problem import Problem
+from ..search.focus import DEFAULT_LOW_FOCUS, Focus
+from ..structure import Structure
+from . import wear
+from .blocks import with_blocks
+from .earlier import Earlier
+from .exact import ExactModes
+from .pivots import joined, new_rotations, slightest
+from .signs import negated, reversed_modes
+from .start import Unfit
+from .touched import Touched, touched_by
+
+# Multiplications that may go to the null vectors of components that have split off,
+# as a share of those of the rotations.
+_MOST_FOR_SPLITS = 0.12
+# With more exact modes, finding them is most of the work, and they crowd the blocks.
+_MOST_MODES = 32
+_BYTES_A_VERTEX = 1500  # Workspaces and batches of columns.
+_EXACT = 1e-8  # The largest residual of an exact mode, as a share of the matrix's norm.
+
+
+class Update:
+    """Brings `start` to the matrix of `problem`. The constructor may raise `Unfit`."""
+
+    def __init__(
+        self,
+        start: ApproxBasis,
+        problem: Problem,
+        structure: Structure,
+        options: Options,
+    ) -> None:
+        old = transform_of(start)
+        if not isinstance(old, Chain):
+            raise Unfit("the start is not one chain of rotations")
+        _check_options(start, problem, options)
+        self._old, self._problem = old, problem
+        self._structure, self._options = structure, options
+        self._sizes = LowEnd(problem, structure, options.n_exact).sizes(old.n_rotations)
+        self._earlier = Earlier(old, spectrum_of(start), problem)
+        self._check_low_end()
+
+    def run(self, changed: Array, sketch: Array) -> ApproxBasis:
+        """Return the basis of the matrix, whose rows `changed` differ from before."""
+        problem, earlier, structure = self._problem, self._earlier, self._structure
+        touched = touched_by(changed, earlier, structure.semidefinite)
+        diagonal = earlier.diagonal.copy()
+        exact_modes = ExactModes(problem, structure, earlier, self._sizes)
+
+        def waiting() -> None:
+            problem.progress.report("Lowest modes")
+
+        with Background(exact_modes.directly) as direct:
+            if problem.n_threads == 1:
+                direct.result(waiting)
+            chain, added = self._rotations(touched, diagonal)
+            if len(earlier.block_slots):
+                budget = self._sizes.side**2
+                chain = with_blocks(earlier, touched, chain, diagonal, budget)
+            modes = direct.result(waiting)
+        chain, exact = exact_modes.append(chain, diagonal, modes)
+        draft = Draft(earlier.problem, chain, diagonal, exact)
+        basis = draft.basis(structure, sketch, self._options.n_threads)
+        self._check_error(basis, len(added[1]))
+        return self._with_earlier_signs(basis, added)
+
+    def _check_low_end(self) -> None:
+        """Refuse a start whose low end is not of the kind that is due now."""
+        old, earlier, sizes = self._old, self._earlier, self._sizes
+        if sizes.modes > _MOST_MODES or len(old["reflectors"]) > 2 * _MOST_MODES:
+            raise Unfit("so many modes are exact")
+        if (len(earlier.block_slots) > 0) != (sizes.side > 1):
+            raise Unfit("the start has other blocks than are due")
+        if sizes.null:
+            if len(old["mirror_spans"]) == 0:
+                raise Unfit("the start is not of a Laplacian")
+            splits = sizes.null - earlier.problem.n_components
+            if 2 * old.n * splits > _MOST_FOR_SPLITS * 4 * old.n_rotations:
+                raise Unfit("too many components have split")
+
+    def _rotations(
+        self, touched: Touched, diagonal: Array
+    ) -> tuple[Chain, tuple[Array, Array]]:
+        """Return the chain of all rotations, and the pairs and sines of the new."""
+        earlier, options, n = self._earlier, self._options, self._problem.n
+        block = len(earlier.block_slots)
+        strength = DEFAULT_LOW_FOCUS if self._structure.semidefinite else 0.0
+        added = new_rotations(
+            earlier, touched, diagonal, Focus(strength, block, block > 0)
+        )
+        before, lost = self._old.n_rotations, wear.given_up(options, len(added[1]))
+        wear.check_count(options, n, before, before + len(added[1]) - lost)
+        pairs, sines = joined(earlier, slightest(earlier, touched, lost), *added)
+        return Chain(n, pairs=pairs, sines=sines), added
+
+    def _check_error(self, basis: ApproxBasis, n_added: int) -> None:
+        problem = self._problem
+        residuals = np.ldexp(basis.residuals, -problem.exponent)
+        exact = residuals[: spectrum_of(basis).n_exact]
+        if exact.max(initial=0) > _EXACT * problem.norm:
+            raise Unfit("the rotations of the start cross its mirrors")
+        before, after = (
+            float(np.linalg.norm(r)) for r in (self._earlier.residuals, residuals)
+        )
+        wear.check_rise(before, after, n_added / self._old.n_rotations, problem.n)
+        wear.check_tolerance(self._options, basis.error)
+
+    def _with_earlier_signs(
+        self, basis: ApproxBasis, added: tuple[Array, Array]
+    ) -> ApproxBasis:
+        """Rotations keep the signs of their slots, so only the low end is compared.
+
+        The earlier rotations are in both chains, and are left out of both.
+        """
+        old, new = self._old, transform_of(basis)
+        assert isinstance(new, Chain)
+        flipped = np.setdiff1d(self._earlier.flipped, new["block_slots"])
+        before = old.replace(pairs=added[0][:0], sines=added[1][:0])
+        after = negated(new.replace(pairs=added[0], sines=added[1]), flipped)
+        count = len(new["block_slots"]) + spectrum_of(basis).n_exact
+        ranks = reversed_modes(before, after, count, self._problem.n_threads)
+        chain = negated(new, np.setxor1d(flipped, new["mode_slots"][ranks]))
+        return ApproxBasis(chain, spectrum_of(basis), self._options.n_threads)
+
+
+def _check_options(start: ApproxBasis, problem: Problem, options: Options) -> None:
+    """Refuse the options that concern all rotations, the earlier ones included."""
+    if options.method != "refined" or options.polish:
+        raise Unfit("the options call for all angles to be new")
+    if options.low_focus not in (None, DEFAULT_LOW_FOCUS):
+        raise Unfit("a basis does not record its low_focus")
+    wear.check_count(options, problem.n, start.n_rotations, start.n_rotations)
+    wear.check_tolerance(options, start.error)
+    if not fits_in_memory(2 * start.nbytes + _BYTES_A_VERTEX * problem.n):
+        raise Unfit("memory is short")
