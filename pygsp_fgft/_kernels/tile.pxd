@@ -1,4 +1,4 @@
-from libc.stdint cimport int16_t, int32_t, uint8_t
+from libc.stdint cimport int16_t, int32_t, uint8_t, uint32_t
 
 
 cdef extern from "simd/tile.h" nogil:
@@ -6,9 +6,10 @@ cdef extern from "simd/tile.h" nogil:
         TILE
         MOST_TURNS
         CANDIDATES
+        OWN_STRIPS
 
     ctypedef struct Entry:
-        int32_t column
+        uint32_t address
         float value
 
     ctypedef struct Member:
@@ -27,13 +28,18 @@ cdef extern from "simd/tile.h" nogil:
     ctypedef struct Place:
         int32_t group
         uint8_t offset, size, first_turn, n_turns
+        float as_low, as_high
+
+    ctypedef struct Reach:
+        pass
 
     ctypedef struct Spread:
         float *strips
         int32_t *seats
-        int32_t *first_strip
-        Place *groups
+        Reach *reaches
+        int32_t *groups
         int32_t *kept
+        const Place *places
         const Member *members
         Py_ssize_t n_strips, n_groups, n_kept
 
@@ -46,18 +52,22 @@ cdef extern from "simd/tile.h" nogil:
         int32_t best_pivot(
             const float *tile, const Lanes *lanes, float cut
         ) noexcept nogil
+        void open(
+            Spread *spread, int32_t tile, const Entry *entries, Py_ssize_t count,
+            float least_mass,
+        ) noexcept nogil
         void scatter(
-            Spread *spread, const Place *places, const Entry *entries, Py_ssize_t count,
-            const float *factors,
+            Spread *spread, const Entry *entries, Py_ssize_t count, const float *factors
         ) noexcept nogil
         void mix(Spread *spread, const Turn *turns) noexcept nogil
-        void sift(
-            Spread *spread, const Lanes *lanes, float drop, int32_t *sizes
-        ) noexcept nogil
+        Py_ssize_t sift(Spread *spread, const Lanes *lanes, float drop) noexcept nogil
         void survey(
             const Spread *spread, const Lanes *lanes, float cut, int32_t index_mask,
             Survey *out,
         ) noexcept nogil
-        void unload(const Spread *spread, Entry **cursors) noexcept nogil
+        void unload(
+            const Spread *spread, uint32_t *addresses, float *values
+        ) noexcept nogil
 
     const Loops **loops_of_path
+    void list_set_bits()

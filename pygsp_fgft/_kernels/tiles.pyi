@@ -12,13 +12,14 @@ class TiledMatrix:
         columns: NDArray[Any],
         values: NDArray[Any],
         diagonal: NDArray[Any],
-        n_threads: int,
+        capacity: int,
+        crew: Any,
     ) -> None: ...
     def rotate(
-        self, members: NDArray[Any], threshold: int
+        self, rows: NDArray[Any], focus: dict[str, float], threshold: int
     ) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any], NDArray[Any]]: ...
     def update(
-        self, focus: dict[str, float], drop: float, growth: float, spare: float
+        self, cut: float, drop: float, least_mass: float
     ) -> tuple[int, float]: ...
 
 def most_tiles(n: int) -> int: ...

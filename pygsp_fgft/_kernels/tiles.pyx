@@ -1,50 +1,46 @@
 """The tiled engine: many rotations a round, on a sparse float32 matrix.
 
 A round has two steps, and tiles are independent in both. `rotate` runs Jacobi
-among the rows of each tile. `update` then rewrites each tile's rows, in place: it
-needs the other tiles' rotations, but none of their entries, because both triangles
-are stored. What is dropped on the way changes later pivots, never orthogonality.
+among the rows of each tile, and deals the entries out to the tiles. `update` then
+rewrites each tile's entries: it needs the other tiles' rotations, but none of their
+entries. What is dropped on the way changes later pivots, never orthogonality.
 """
 
 cimport cython
-from cpython.exc cimport PyErr_CheckSignals
-from cython.parallel cimport prange, threadid
-from libc.math cimport fabsf, sqrt
-from libc.stdint cimport int32_t, int64_t, uint8_t, uintptr_t
-from libc.stdlib cimport calloc, free, malloc
+from libc.math cimport sqrt
+from libc.stdint cimport int32_t, uint8_t, uintptr_t
 from libc.string cimport memcpy, memset
 
 from .cpu cimport path
+from .entries cimport Entries
 from .focus cimport Focus, weigh
 from .givens cimport tangent
-from .tile cimport (CANDIDATES, MOST_TURNS, TILE, Entry, Lanes, Loops, Member, Place,
-                    Spread, Survey, Turn, loops_of_path)
+from .pieces cimport fetch_add
+from .tile cimport (CANDIDATES, MOST_TURNS, OWN_STRIPS, TILE, Entry, Lanes, Loops,
+                    Member, Place, Reach, Spread, Survey, Turn, list_set_bits,
+                    loops_of_path)
 
 import numpy as np
 
-cdef extern from *:
-    void prefetch "__builtin_prefetch"(const void *address) noexcept nogil
-
 cdef enum:
-    TILES_A_BATCH = 4096  # Between two looks at Ctrl-C.
+    TILES_A_PIECE = 4  # What a thread takes at once.
+    ENTRIES_A_STEP = 1 << 21  # Between two looks at Ctrl-C.
 
-cdef struct Row:
-    Entry *entries
-    int32_t size, capacity
+list_set_bits()
 
 cdef struct Found:  # What the caller learns of a Turn.
     double sine, pivot
     int32_t priority
 
 cdef struct Tile:  # Its members and turns are apart, since other tiles read them.
-    float inner[TILE * TILE]  # The rotated entries among the members.
     Found found[MOST_TURNS]
+    uint8_t moved[TILE]  # The lane to which each member went.
     int32_t size, n_turns
-    int64_t n_entries  # Of its rows, after the update.
-    double energy  # Their squared norm.
+    double energy  # The squared norm of its entries, after the update.
 
 cdef struct Limits:
     float drop  # The size up to which entries are dropped.
+    float least_mass  # See `open` in simd/tile.h.
     double growth, spare  # A tile keeps at most growth * its entries + spare.
 
 
@@ -69,85 +65,58 @@ cdef inline void annihilate(float *inner, Turn turn) noexcept nogil:
         inner[lane * TILE + q] = inner[q * TILE + lane]
 
 
-cdef inline void fetch(const Row *row) noexcept nogil:
-    cdef Py_ssize_t line
-    for line in range(min(row.size // 8 + 1, 32)):
-        prefetch(row.entries + 8 * line)
-
-
-cdef inline bint resize(Row *row, int32_t size) noexcept nogil:
-    """Make room for `size` entries, with at most twice that. The old ones are lost."""
-    if size > row.capacity or row.capacity > 2 * size + 32:
-        free(row.entries)
-        row.capacity = size + size // 4 + 16
-        row.entries = <Entry *>malloc(row.capacity * sizeof(Entry))
-        if row.entries == NULL:
-            row.size = row.capacity = 0
-            return False
-    row.size = size
-    return True
-
-
 @cython.final
 @cython.auto_pickle(False)
 cdef class TiledMatrix:
-    """The working matrix. `diagonal` (IN, OUT) follows the rotations."""
+    """The working matrix. `diagonal` (IN, OUT) follows the rotations.
 
-    # For each row: its best pivots, and the size of its largest entry.
+    It holds at most `capacity` entries, counted on both sides of the diagonal.
+    """
+
+    # For each row: the best pivots, and the largest size, among the entries that
+    # its tile owns.
     cdef readonly object keys, partners, largest
     cdef int32_t[:, ::1] keys_view, partners_view
     cdef float[::1] largest_view
     cdef double[::1] diagonal
-    cdef int32_t[::1] seats  # Of each row, before they are sorted by group.
-    cdef Row *rows
+    cdef const int32_t[:, ::1] rows  # Of each tile, before they are sorted by group.
+    cdef int32_t[::1] seats  # Of each row, after that.
+    cdef Entries entries
     cdef Place *places
     cdef Tile *tiles
     cdef Member *members  # By seat.
     cdef Turn *turns  # MOST_TURNS a tile, sorted by group.
-    cdef Spread **spreads  # One a thread.
-    cdef object buffers  # Owns the memory of all of these but the rows.
-    cdef bint failed
+    cdef Spread **spreads  # One a worker.
+    cdef object buffers  # Owns the memory of all of these.
+    cdef object crew
     cdef const Loops *loops
     cdef Focus focus
-    cdef Py_ssize_t n, n_tiles
-    cdef int n_threads
+    cdef Limits limits
+    cdef int32_t threshold
+    cdef Py_ssize_t n, n_tiles, capacity
+    cdef Py_ssize_t *taken  # The tiles that workers have taken in the present job.
 
     def __init__(
-        self, const int64_t[::1] starts, const int32_t[::1] columns,
-        const double[::1] values, double[::1] diagonal, int n_threads,
+        self, starts, columns, values, double[::1] diagonal, Py_ssize_t capacity, crew
     ):
-        cdef Py_ssize_t row, i, n = diagonal.shape[0]
-        self.n, self.diagonal, self.n_threads = n, diagonal, n_threads
+        cdef Py_ssize_t i, n = diagonal.shape[0], most = most_tiles(n)
+        self.n, self.diagonal, self.crew = n, diagonal, crew
+        self.capacity = capacity // 2
         self.loops = loops_of_path[path()]
         self.keys_view = self.keys = np.zeros((n, CANDIDATES), np.int32)
         self.partners_view = self.partners = np.zeros((n, CANDIDATES), np.int32)
         self.largest_view = self.largest = np.zeros(n, np.float32)
-        self.seats = np.empty(n, np.int32)
+        self.seats = np.arange(n, dtype=np.int32)
+        self.entries = Entries(starts, columns, values, most, self.capacity, crew.size)
         self.buffers = []
-        self.places = <Place *>self.allocate(n * sizeof(Place))
-        self.tiles = <Tile *>self.allocate(most_tiles(n) * sizeof(Tile))
-        self.members = <Member *>self.allocate(most_tiles(n) * TILE * sizeof(Member))
-        self.turns = <Turn *>self.allocate(most_tiles(n) * MOST_TURNS * sizeof(Turn))
-        self.spreads = <Spread **>self.allocate(n_threads * sizeof(Spread *))
-        for i in range(n_threads):
+        self.taken = <Py_ssize_t *>self.allocate(sizeof(Py_ssize_t))
+        self.places = <Place *>self.allocate(most * TILE * sizeof(Place))
+        self.tiles = <Tile *>self.allocate(most * sizeof(Tile))
+        self.members = <Member *>self.allocate(most * TILE * sizeof(Member))
+        self.turns = <Turn *>self.allocate(most * MOST_TURNS * sizeof(Turn))
+        self.spreads = <Spread **>self.allocate(crew.size * sizeof(Spread *))
+        for i in range(crew.size):
             self.spreads[i] = self.new_spread()
-        self.rows = <Row *>calloc(n, sizeof(Row))
-        if self.rows == NULL:
-            raise MemoryError("No memory is left for the working matrix.")
-        for row in range(n):
-            if not resize(&self.rows[row], starts[row + 1] - starts[row]):
-                raise MemoryError("No memory is left for the working matrix.")
-            for i in range(self.rows[row].size):
-                self.rows[row].entries[i] = Entry(
-                    columns[starts[row] + i], <float>values[starts[row] + i]
-                )
-
-    def __dealloc__(self):
-        cdef Py_ssize_t row
-        if self.rows != NULL:
-            for row in range(self.n):
-                free(self.rows[row].entries)
-            free(self.rows)
 
     cdef void *allocate(self, Py_ssize_t nbytes) except NULL:
         """Return zeros on cache lines of their own, which live as long as self."""
@@ -156,42 +125,49 @@ cdef class TiledMatrix:
         return <void *>((<uintptr_t>&memory[0] + 63) & ~(<uintptr_t>63))
 
     cdef Spread *new_spread(self) except NULL:
-        cdef Py_ssize_t most = self.n + 2 * TILE, n_seats = most_tiles(self.n) * TILE
+        cdef Py_ssize_t most = self.n + 3 * TILE, n_seats = most_tiles(self.n) * TILE
         cdef Spread *spread = <Spread *>self.allocate(sizeof(Spread))
         spread.strips = <float *>self.allocate(most * TILE * sizeof(float))
         spread.seats = <int32_t *>self.allocate(most * sizeof(int32_t))
-        spread.first_strip = <int32_t *>self.allocate(n_seats * sizeof(int32_t))
-        spread.groups = <Place *>self.allocate(most * sizeof(Place))
+        spread.reaches = <Reach *>self.allocate(n_seats * sizeof(Reach))
+        spread.groups = <int32_t *>self.allocate(most * sizeof(int32_t))
         spread.kept = <int32_t *>self.allocate(most * sizeof(int32_t))
-        spread.members = self.members
-        memset(spread.first_strip, 0xFF, n_seats * sizeof(int32_t))
+        spread.places, spread.members = self.places, self.members
         return spread
 
-    def rotate(self, const int32_t[:, ::1] members, int32_t threshold):
-        """Rotate within each row of `members` while a pivot's key reaches `threshold`.
+    def rotate(self, const int32_t[:, ::1] rows, Focus focus, int32_t threshold):
+        """Rotate within each tile of `rows` while a pivot's key reaches `threshold`.
 
         Return the pairs, sines, pivots and priorities. Rotations of equal or falling
         priority, in their order here, are a valid sequence wherever it is cut.
         """
-        cdef Py_ssize_t t, lane, first, stop
-        self.n_tiles = members.shape[0]
-        with nogil:
-            for t in range(self.n_tiles):
-                for lane in range(TILE):
-                    if members[t, lane] >= 0:
-                        self.seats[members[t, lane]] = t * TILE + lane
-        for first in range(0, self.n_tiles, TILES_A_BATCH):
-            stop = min(first + TILES_A_BATCH, self.n_tiles)
-            for t in prange(first, stop, nogil=True, num_threads=self.n_threads,
-                            schedule="dynamic", chunksize=8):
-                self.rotate_tile(t, &members[t, 0], threshold)
-            PyErr_CheckSignals()
+        self.rows, self.focus, self.threshold = rows, focus, threshold
+        self.n_tiles, self.taken[0] = rows.shape[0], 0
+        self.entries.reseat(rows, self.seats)
+        self.crew.run(self.entries.count_some)
+        self.entries.make_hands()
+        self.crew.run(self.rotate_some)
         return self.collect()
 
-    cdef void rotate_tile(
-        self, Py_ssize_t t, const int32_t *rows, int32_t threshold
-    ) noexcept nogil:
+    def rotate_some(self, int _worker):
+        cdef Py_ssize_t t, first, done = 0
+        with nogil:
+            # The long pieces go first, so that the short ones even out the threads.
+            if self.entries.deal_some():
+                done = ENTRIES_A_STEP
+            while done < ENTRIES_A_STEP:
+                first = fetch_add(self.taken, TILES_A_PIECE)
+                if first >= self.n_tiles:
+                    break
+                for t in range(first, min(first + TILES_A_PIECE, self.n_tiles)):
+                    self.rotate_tile(t, &self.rows[t, 0])
+                    done += TILE * TILE
+        return done >= ENTRIES_A_STEP
+
+    cdef void rotate_tile(self, Py_ssize_t t, const int32_t *rows) noexcept nogil:
         cdef Tile draft
+        cdef float[TILE * TILE] inner
+        cdef const float *given = self.entries.inner(t)
         cdef Turn[MOST_TURNS] turns
         cdef Lanes lanes
         cdef int lane, p, q
@@ -201,15 +177,17 @@ cdef class TiledMatrix:
         draft.size = draft.n_turns = 0
         while draft.size < TILE and rows[draft.size] >= 0:
             draft.size += 1
-        self.load_inner(t, rows, &draft)
+        for p in range(TILE):
+            for q in range(TILE):
+                inner[p * TILE + q] = given[p * TILE + q] + given[q * TILE + p]
         for lane in range(draft.size):
             self.weigh_lane(&lanes, lane, rows[lane])
         while draft.n_turns < MOST_TURNS:
-            key = self.loops.best_pivot(draft.inner, &lanes, self.focus.cut)
-            if key < threshold:
+            key = self.loops.best_pivot(inner, &lanes, self.focus.cut)
+            if key < self.threshold:
                 break
             p, q = key // TILE % TILE, key % TILE
-            pivot = draft.inner[p * TILE + q]
+            pivot = inner[p * TILE + q]
             slope = tangent(self.diagonal[rows[p]], self.diagonal[rows[q]], pivot)
             c = 1 / sqrt(1 + slope * slope)
             self.diagonal[rows[p]] += slope * pivot
@@ -219,33 +197,9 @@ cdef class TiledMatrix:
             priority = min(priority, key)
             turns[draft.n_turns] = Turn(<float>c, <float>(slope * c), p, q)
             draft.found[draft.n_turns] = Found(slope * c, pivot, priority)
-            annihilate(draft.inner, turns[draft.n_turns])
+            annihilate(inner, turns[draft.n_turns])
             draft.n_turns += 1
-        self.settle(t, rows, &draft, turns)
-
-    cdef void load_inner(
-        self, Py_ssize_t t, const int32_t *rows, Tile *draft
-    ) noexcept nogil:
-        cdef float[TILE][2 * TILE] wide  # Entries of other tiles land in column TILE.
-        cdef const int32_t *seats = &self.seats[0]
-        cdef Py_ssize_t lane, i
-        cdef size_t other
-        cdef Row row
-        memset(wide, 0, sizeof(wide))
-        for lane in range(draft.size):
-            fetch(&self.rows[rows[lane]])
-        for lane in range(draft.size):
-            row = self.rows[rows[lane]]
-            for i in range(row.size):
-                other = seats[row.entries[i].column] - t * TILE
-                wide[lane][min(other, <size_t>TILE)] = row.entries[i].value
-        # Rounding can drop an entry from one triangle only. Keep the larger.
-        for lane in range(TILE):
-            for i in range(TILE):
-                draft.inner[lane * TILE + i] = (
-                    wide[lane][i] if fabsf(wide[lane][i]) > fabsf(wide[i][lane])
-                    else wide[i][lane]
-                )
+        self.settle(t, &draft, turns, inner, &lanes)
 
     cdef inline void weigh_lane(
         self, Lanes *lanes, int lane, int32_t row
@@ -256,10 +210,12 @@ cdef class TiledMatrix:
         )
 
     cdef void settle(
-        self, Py_ssize_t t, const int32_t *rows, const Tile *draft, const Turn *turns
+        self, Py_ssize_t t, const Tile *draft, const Turn *turns, const float *inner,
+        const Lanes *lanes,
     ) noexcept nogil:
         """Store a rotated tile, with its members and turns sorted by group."""
         cdef Tile *tile = &self.tiles[t]
+        cdef float *once = self.entries.inner(t)  # Takes each pair of lanes once.
         cdef uint8_t[TILE] group, moved, lanes_done, turns_done
         cdef Turn *stored = self.turns + t * MOST_TURNS
         cdef Place[TILE] places
@@ -267,7 +223,7 @@ cdef class TiledMatrix:
         cdef int lane, other, j, at, first_lane = 0, first_turn = 0
         cdef uint8_t kept, lost
         for lane in range(TILE):
-            group[lane], places[lane] = lane, Place(0, 0, 0, 0, 0)
+            group[lane], places[lane] = lane, Place(0, 0, 0, 0, 0, 0, 0)
         for j in range(draft.n_turns):
             kept, lost = group[turns[j].p], group[turns[j].q]
             for lane in range(TILE):
@@ -286,16 +242,22 @@ cdef class TiledMatrix:
             lanes_done[group[lane]] += 1
 
         tile.size, tile.n_turns = draft.size, draft.n_turns
+        memcpy(tile.moved, moved, TILE)
+        memset(once, 0, TILE * TILE * sizeof(float))
         for lane in range(TILE):
-            for other in range(TILE):
-                tile.inner[moved[lane] * TILE + moved[other]] = (
-                    draft.inner[lane * TILE + other]
-                )
+            for other in range(lane):
+                once[moved[lane] * TILE + moved[other]] = inner[lane * TILE + other]
         for lane in range(draft.size):
-            self.members[t * TILE + moved[lane]].row = rows[lane]
+            at = t * TILE + moved[lane]
+            self.seats[self.rows[t, lane]] = at
+            self.members[at] = Member(
+                self.rows[t, lane], lanes.diagonal[lane], lanes.as_low[lane],
+                lanes.as_high[lane],
+            )
             place = places[group[lane]]
-            place.offset = moved[lane] - place.group % TILE
-            self.places[rows[lane]] = place
+            place.offset = at - place.group
+            place.as_low, place.as_high = lanes.as_low[lane], lanes.as_high[lane]
+            self.places[t * TILE + lane] = place
         for j in range(draft.n_turns):
             at = turns_done[group[turns[j].p]]
             turns_done[group[turns[j].p]] += 1
@@ -329,105 +291,85 @@ cdef class TiledMatrix:
                 count += 1
         return arrays
 
-    def update(self, Focus focus, float drop, double growth, double spare):
-        """Apply the last rotations to all entries, and rank them under `focus`.
+    def update(self, float cut, float drop, float least_mass):
+        """Apply the last rotations to all entries, and rank them with a new `cut`.
 
         Return the count and the squared norm of the entries kept.
         """
-        cdef Limits limits = Limits(drop, growth, spare / self.n_tiles)
-        cdef Py_ssize_t t, first = 0, stop
-        cdef int64_t n_entries = 0
-        cdef double energy = 0
-        self.focus = focus
-        for t in prange(self.n_tiles, nogil=True, num_threads=self.n_threads):
-            self.weigh_members(t)
-        while first < self.n_tiles:
-            stop = min(first + TILES_A_BATCH, self.n_tiles)
-            for t in prange(first, stop, nogil=True, num_threads=self.n_threads,
-                            schedule="dynamic", chunksize=4):
-                self.update_tile(t, self.spreads[threadid()], limits)
-            PyErr_CheckSignals()
-            first = stop
-        if self.failed:
-            raise MemoryError("No memory is left for the working matrix.")
+        cdef Py_ssize_t t, held = self.entries.start_runs()
+        cdef double energy = 0, spare = min(0.25 * self.capacity, self.capacity - held)
+        self.limits = Limits(
+            drop, least_mass, (self.capacity - spare) / max(held, 1),
+            spare / self.n_tiles,
+        )
+        self.focus.cut, self.taken[0] = cut, 0
+        self.crew.run(self.update_some)
         for t in range(self.n_tiles):
-            n_entries += self.tiles[t].n_entries
             energy += self.tiles[t].energy
-        return n_entries, energy
+        return 2 * self.entries.size(), 2 * energy
 
-    cdef void weigh_members(self, Py_ssize_t t) noexcept nogil:
-        cdef Member *member
-        cdef int lane
-        for lane in range(self.tiles[t].size):
-            member = &self.members[t * TILE + lane]
-            member.diagonal = <float>self.diagonal[member.row]
-            weigh(
-                &self.focus, self.diagonal[member.row], &member.as_low, &member.as_high
-            )
+    def update_some(self, int worker):
+        cdef Py_ssize_t t, first, done = 0
+        with nogil:
+            while done < ENTRIES_A_STEP:
+                first = fetch_add(self.taken, TILES_A_PIECE)
+                if first >= self.n_tiles:
+                    break
+                for t in range(first, min(first + TILES_A_PIECE, self.n_tiles)):
+                    self.update_tile(t, self.spreads[worker])
+                    done += TILE * TILE + self.entries.hand_size(t)
+        return done >= ENTRIES_A_STEP
 
-    cdef void update_tile(
-        self, Py_ssize_t t, Spread *spread, Limits limits
-    ) noexcept nogil:
-        cdef Tile *tile = &self.tiles[t]
+    cdef void update_tile(self, Py_ssize_t t, Spread *spread) noexcept nogil:
         cdef const Member *members = &self.members[t * TILE]
         cdef Lanes lanes
-        cdef int32_t[TILE] sizes
-        cdef (Entry *)[TILE] cursors
-        cdef Py_ssize_t lane
-        cdef double allowed = limits.spare
+        cdef Py_ssize_t lane, count, at
+        cdef float drop = self.limits.drop
+        cdef double allowed = (
+            self.limits.growth * self.entries.hand_size(t) + self.limits.spare
+        )
         memset(&lanes, 0, sizeof(lanes))
-        for lane in range(tile.size):
+        for lane in range(self.tiles[t].size):
             lanes.diagonal[lane] = members[lane].diagonal
             lanes.as_low[lane] = members[lane].as_low
             lanes.as_high[lane] = members[lane].as_high
-            allowed += limits.growth * self.rows[members[lane].row].size
-            fetch(&self.rows[members[lane].row])
         self.spread_rows(t, spread)
         while True:
-            self.loops.sift(spread, &lanes, limits.drop, sizes)
-            tile.n_entries = 0
-            for lane in range(tile.size):
-                tile.n_entries += sizes[lane]
-            if tile.n_entries <= allowed:
+            count = self.loops.sift(spread, &lanes, drop)
+            if count <= allowed:
                 break
-            limits.drop = max(1.5 * limits.drop, 1e-6)
+            drop = max(1.5 * drop, 1e-6)
         self.rank(t, spread, &lanes)
-        for lane in range(tile.size):
-            if not resize(&self.rows[members[lane].row], sizes[lane]):
-                self.failed = True
-            cursors[lane] = self.rows[members[lane].row].entries
-        if not self.failed:
-            self.loops.unload(spread, cursors)
+        at = self.entries.reserve(t, count)
+        self.loops.unload(spread, &self.entries.addresses[at], &self.entries.values[at])
 
     cdef void spread_rows(self, Py_ssize_t t, Spread *spread) noexcept nogil:
-        """Compute the tile's rotated rows, as a strip for each column they reach."""
-        cdef float[TILE * TILE] factors  # Row i: how member i spreads over the lanes.
+        """Compute the tile's rotated entries, as a strip for each column they reach."""
+        cdef float[TILE * TILE] product
+        cdef float[TILE * TILE] factors  # Row i: how lane i spreads over the new lanes.
         cdef const Tile *tile = &self.tiles[t]
-        cdef const Member *members = &self.members[t * TILE]
-        cdef Entry[TILE] own
-        cdef Py_ssize_t lane, i
+        cdef float *inner = self.entries.inner(t)
+        cdef const Entry *hand = self.entries.hand(t)
+        cdef Py_ssize_t lane, i, count = self.entries.hand_size(t)
         cdef Turn turn
-        cdef Row row
-        memset(factors, 0, sizeof(factors))
+        memset(product, 0, sizeof(product))
         for lane in range(TILE):
-            factors[lane * TILE + lane] = 1
+            product[lane * TILE + lane] = 1
         for i in range(tile.n_turns - 1, -1, -1):
             turn = self.turns[t * MOST_TURNS + i]
             rotate_rows(
-                &factors[turn.p * TILE], &factors[turn.q * TILE], turn.c, -turn.s
+                &product[turn.p * TILE], &product[turn.q * TILE], turn.c, -turn.s
             )
-        # The tile's own columns take the first strips, where `inner` replaces them.
-        for lane in range(tile.size):
-            own[lane] = Entry(members[lane].row, 0)
-        spread.n_strips = spread.n_groups = 0
-        self.loops.scatter(spread, self.places, own, tile.size, factors)
-        for lane in range(tile.size):
-            row = self.rows[members[lane].row]
-            self.loops.scatter(
-                spread, self.places, row.entries, row.size, &factors[lane * TILE]
+        for lane in range(TILE):
+            memcpy(
+                &factors[lane * TILE], &product[tile.moved[lane] * TILE],
+                TILE * sizeof(float),
             )
+        self.loops.open(spread, t, hand, count, self.limits.least_mass)
+        self.loops.scatter(spread, hand, count, factors)
         self.loops.mix(spread, self.turns)
-        memcpy(spread.strips, tile.inner, tile.size * TILE * sizeof(float))
+        memcpy(&spread.strips[OWN_STRIPS * TILE], inner, sizeof(product))
+        memset(inner, 0, sizeof(product))
 
     cdef void rank(
         self, Py_ssize_t t, const Spread *spread, const Lanes *lanes
@@ -446,7 +388,7 @@ cdef class TiledMatrix:
             self.tiles[t].energy += survey.energy[lane]
             for rank in range(CANDIDATES):
                 key = survey.keys[rank][lane]
-                seat = spread.seats[key & mask]
+                seat = spread.seats[max(key & mask, OWN_STRIPS)]
                 self.keys_view[row, rank] = key & ~mask
                 self.partners_view[row, rank] = self.members[seat].row
 

@@ -9,7 +9,8 @@ from scipy import sparse
 
 # Asymmetry up to this many units of rounding is averaged away, not refused.
 _ROUNDING = 64
-# The tiled engine packs a row and one of 16 lanes into a signed 32-bit integer.
+# The tiled engine packs a row's seat, of which there are fewer than two for each row,
+# and one of 16 lanes into 32 bits.
 _MOST_ROWS = 2**27
 
 

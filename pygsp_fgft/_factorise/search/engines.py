@@ -7,7 +7,8 @@ is left. It keeps about `width` entries a row, and drops the smallest.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from ..._input.arrays import Array
 from ..._kernels.clusters import Clusters
 from ..._kernels.greedy import GreedyMatrix
 from ..._kernels.tiles import TiledMatrix, most_tiles
+from ..._runtime.crew import Crew
 from ..problem import kernel_arrays
 from .focus import Focus
 
@@ -28,13 +30,21 @@ _LEAST_JOINS = 0.15
 # Between the two, a round ends when scores have fallen by this factor.
 _PACE = 0.3
 # A tile, once formed, goes on to pivots that score this share of the threshold.
-_REACH = 0.4
+_REACH = 0.7
 _EXTRA_LEVELS = 24  # See Clusters.merge.
 # The size dropped, as a share of a typical row's largest: its least and its most.
 _LEAST_DROP = 0.005
 _MOST_DROP = 0.6
 # The entries held never exceed this multiple of the width.
 OVERSHOOT = 2.0
+# Small entries between two tiles cost as much to rotate as many large ones. They go
+# if their joint size is below this multiple of the size dropped.
+_LONE = 1.5
+# A dropped entry can only mislead later pivots. So from this share of the budget left
+# the width falls, as the root of what is left, down to a least share of itself.
+_TAPER = 0.5
+_LEAST_TAPER = 0.2
+_ROWS_A_THREAD = 400  # Fewer do not repay waking it.
 
 
 class Batch(NamedTuple):
@@ -46,52 +56,68 @@ class Batch(NamedTuple):
 
 
 def tiled(
-    rest: sparse.csr_matrix, diagonal: Array, focus: Focus, width: float, n_threads: int
-) -> Iterator[Batch]:
-    """Yield rounds of rotations, found in tiles of 16 rows."""
+    rest: sparse.csr_matrix,
+    diagonal: Array,
+    focus: Focus,
+    width: float,
+    n_threads: int,
+    budget: float = math.inf,
+) -> Generator[Batch]:
+    """Yield rounds of rotations, found in tiles of 16 rows.
+
+    A caller who will take no more than `budget` of them gets the last ones sooner.
+    """
     n = len(diagonal)
     target = max(width * n, rest.nnz)
-    matrix = TiledMatrix(*kernel_arrays(rest), diagonal, n_threads)
-    clusters = Clusters(*matrix.keys.shape)
-    members = np.full((most_tiles(n), _TILE), -1, np.int32)
-    members.ravel()[:n] = np.arange(n)
-    matrix.rotate(members[: -(-n // _TILE)], np.iinfo(np.int32).max)
     gain = focus.gain(diagonal, rest.data)
-    held, drop, threshold = rest.nnz, 0.0, 0
-    while held:
-        spare = 0.25 * OVERSHOOT * target
-        growth = (OVERSHOOT * target - spare) / held
-        before = held
-        held, energy = matrix.update(
-            focus.parameters(diagonal, gain), drop, growth, spare
-        )
-        live = matrix.keys[:, 0] > 0
-        n_live = np.count_nonzero(live)
-        if n_live == 0:
-            return
-        threshold = clusters.merge(
-            matrix.keys,
-            matrix.partners,
-            int(_LEAST_JOINS * n_live) + 1,
-            int(_MOST_JOINS * n_live) + 1,
-            _key(_PACE * _score(threshold or matrix.keys.max())),
-            _EXTRA_LEVELS,
-        )
-        if threshold == 0:
-            return
-        served = matrix.largest[matrix.keys[:, 0] >= threshold]
-        typical = float(np.partition(served, len(served) // 2)[len(served) // 2])
-        expected = held * min(max(held / before, 1), 1.5) ** 0.5
-        drop = np.clip(
-            drop * expected / target, _LEAST_DROP * typical, _MOST_DROP * typical
-        )
-        tiles = members[: clusters.pack(members)]
-        yield Batch(*matrix.rotate(tiles, _key(_REACH * _score(threshold))), energy)
+    with Crew(min(n_threads, n // _ROWS_A_THREAD + 1)) as crew:
+        capacity = int(OVERSHOOT * target) + 2
+        matrix = TiledMatrix(*kernel_arrays(rest), diagonal, capacity, crew)
+        held, drop, threshold, spent = rest.nnz, 0.0, 0, 0
+        clusters = Clusters(*matrix.keys.shape)
+        members = np.full((most_tiles(n), _TILE), -1, np.int32)
+        members.ravel()[:n] = np.arange(n)
+        weights = focus.parameters(diagonal, gain)
+        matrix.rotate(members[: -(-n // _TILE)], weights, np.iinfo(np.int32).max)
+        while held:
+            before, weights = held, focus.parameters(diagonal, gain)
+            held, energy = matrix.update(weights["cut"], drop, (_LONE * drop) ** 2)
+            n_live = np.count_nonzero(matrix.keys[:, 0])
+            if n_live == 0:
+                return
+            threshold = clusters.merge(
+                matrix.keys,
+                matrix.partners,
+                int(_LEAST_JOINS * n_live) + 1,
+                int(_MOST_JOINS * n_live) + 1,
+                _key(_PACE * _score(threshold or matrix.keys.max())),
+                _EXTRA_LEVELS,
+            )
+            if threshold == 0:
+                return
+            served = matrix.largest[matrix.keys[:, 0] >= threshold]
+            typical = float(np.partition(served, len(served) // 2)[len(served) // 2])
+            tiles = members[: clusters.pack(members)]
+            found = matrix.rotate(tiles, weights, _key(_REACH * _score(threshold)))
+            spent += len(found[1])
+            taper = np.clip((1 - spent / budget) / _TAPER, _LEAST_TAPER**2, 1) ** 0.5
+            expected = held * min(max(held / before, 1), 1.5) ** 0.5
+            drop = np.clip(
+                drop * expected / (taper * target),
+                _LEAST_DROP * typical,
+                _MOST_DROP * typical,
+            )
+            yield Batch(*found, energy)
 
 
 def one_at_a_time(
-    rest: sparse.csr_matrix, diagonal: Array, focus: Focus, width: float, n_threads: int
-) -> Iterator[Batch]:
+    rest: sparse.csr_matrix,
+    diagonal: Array,
+    focus: Focus,
+    width: float,
+    n_threads: int,
+    budget: float = math.inf,
+) -> Generator[Batch]:
     """Yield runs of rotations, each the best of the whole matrix."""
     n = len(diagonal)
     gain = focus.gain(diagonal, rest.data)

@@ -122,8 +122,9 @@ class Search:
                 start = self._left
         while (_DIAGONAL * problem.norm) ** 2 < start < 0.9 * before:
             self._left = start
+            left = max(self.rotations.budget - self.rotations.count, 1)
             for batch in self._engine(
-                rest, self._diagonal, self._focus, self._width, problem.n_threads
+                rest, self._diagonal, self._focus, self._width, problem.n_threads, left
             ):
                 yield batch
                 if self._engine is engines.tiled or len(batch.sines) == 0:

@@ -9,7 +9,9 @@
 #define MOST_TURNS 48 /* Rotations of a tile in one round. */
 #define CANDIDATES 3 /* Best pivots remembered for each row. */
 
-typedef struct { int32_t column; float value; } Entry;
+/* A seat is TILE * tile + lane. An entry belongs to a tile, and its address is
+ * TILE * the seat of its column + the lane of its row. */
+typedef struct { uint32_t address; float value; } Entry;
 
 /* A row's diagonal entry, and its weight as the lower and the higher end of a pivot. */
 typedef struct { int32_t row; float diagonal, as_low, as_high; } Member;
@@ -19,19 +21,33 @@ typedef struct { float diagonal[TILE], as_low[TILE], as_high[TILE]; } Lanes;
 
 typedef struct { float c, s; int16_t p, q; } Turn;
 
-/* A seat is TILE * tile + lane. Rows that were rotated together in this round form
- * a group, in adjacent seats. A Place gives a row's group by its first seat. */
-typedef struct { int32_t group; uint8_t offset, size, first_turn, n_turns; } Place;
+/* Rows that were rotated together in this round form a group, and move to adjacent
+ * seats. A Place tells where the row of a seat went: the group's first seat, and the
+ * row's offset from it. It repeats the row's weights, to save a look-up. */
+typedef struct {
+    int32_t group;
+    uint8_t offset, size, first_turn, n_turns;
+    float as_low, as_high;
+} Place;
 
-/* The rows of one tile, spread out. Each group of columns that they reach has a run
- * of strips. Between tiles, all strips are 0 and all of `first_strip` is -1. */
+/* What one tile holds of a group of columns. All is 0 between tiles. */
+typedef struct {
+    float mass;          /* The sum of its entries' squared sizes. */
+    int32_t first_strip; /* Or 0, if they are to be dropped. */
+} Reach;
+
+/* The entries of one tile, spread out in strips, which are 0 between tiles. The first
+ * TILE strips take what is dropped, and the next TILE are the tile's own columns.
+ * Then each group of columns has a run. */
+#define OWN_STRIPS TILE
 typedef struct {
     float *strips;
-    int32_t *seats;       /* Of each strip's column. */
-    int32_t *first_strip; /* Of each group. */
-    Place *groups;        /* Those that have strips. */
-    int32_t *kept;        /* The strips that `sift` left with entries. */
-    const Member *members; /* Of all tiles, by seat. */
+    int32_t *seats;        /* Of each strip's column. */
+    Reach *reaches;        /* By the first seat of a group. */
+    int32_t *groups;       /* For each group that is reached, one of its Places. */
+    int32_t *kept;         /* The strips that `sift` left with entries. */
+    const Place *places;   /* Of all tiles, by the seat before the rotations. */
+    const Member *members; /* Of all tiles, by the seat after them. */
     ptrdiff_t n_strips, n_groups, n_kept;
 } Spread;
 
@@ -45,18 +61,32 @@ typedef struct {
 typedef struct {
     /* Return the key of the best pivot of a symmetric tile, indexed by TILE p + q. */
     int32_t (*best_pivot)(const float *tile, const Lanes *lanes, float cut);
-    /* Add value * factors to the strip of each entry of a row. */
-    void (*scatter)(Spread *spread, const Place *places, const Entry *entries,
-                    ptrdiff_t count, const float *factors);
-    /* Apply each group's turns to its strips, and reset `first_strip`. */
+    /* Give strips to the groups that the entries of a tile reach. A group that has
+     * turns to apply is not worth them unless its mass is `least_mass` or more. */
+    void (*open)(Spread *spread, int32_t tile, const Entry *entries, ptrdiff_t count,
+                 float least_mass);
+    /* Add to each entry's strip its value times the strip of `factors` for its lane. */
+    void (*scatter)(Spread *spread, const Entry *entries, ptrdiff_t count,
+                    const float *factors);
+    /* Apply each group's turns to its strips, and clear `reaches`. */
     void (*mix)(Spread *spread, const Turn *turns);
-    /* Zero the entries of size up to `drop`, and count the others in each lane. */
-    void (*sift)(Spread *spread, const Lanes *lanes, float drop, int32_t *sizes);
+    /* Zero the entries of size up to `drop`, and return the count of the others. */
+    ptrdiff_t (*sift)(Spread *spread, const Lanes *lanes, float drop);
     void (*survey)(const Spread *spread, const Lanes *lanes, float cut,
                    int32_t index_mask, Survey *out);
-    /* Append each lane's entries at its cursor, and zero the strips. */
-    void (*unload)(const Spread *spread, Entry **cursors);
+    /* Write out the entries, and up to TILE more that mean nothing. Zero the strips. */
+    void (*unload)(const Spread *spread, uint32_t *addresses, float *values);
 } Loops;
+
+/* For each byte, the positions of its set bits. AVX2 packs a vector by this table. */
+static uint8_t set_bits[256][8];
+
+static inline void list_set_bits(void)
+{
+    for (int byte = 0; byte < 256; byte++)
+        for (int bit = 0, count = 0; bit < 8; bit++)
+            if (byte >> bit & 1) set_bits[byte][count++] = (uint8_t)bit;
+}
 
 #define LOOPS "tile_loops.h"
 #include "paths.h"

@@ -10,23 +10,23 @@
 #define MIN(a, b) ((floats)_mm512_min_ps(a, b))
 #define IF_ABOVE(a, b, v) \
     ((floats)_mm512_maskz_mov_ps(_mm512_cmp_ps_mask(a, b, _CMP_GT_OQ), v))
-#define NONZERO(v) _mm512_test_epi32_mask((__m512i)(v), (__m512i)(v))
+#define ABOVE(a, b) _mm512_cmp_ps_mask(a, b, _CMP_GT_OQ) /* A bit for each lane. */
 #elif VECTOR_BYTES == 32
 #define MAX(a, b) ((floats)_mm256_max_ps(a, b))
 #define MIN(a, b) ((floats)_mm256_min_ps(a, b))
 #define IF_ABOVE(a, b, v) ((floats)(((a) > (b)) & (ints)(v)))
-#define NONZERO(v) _mm256_movemask_ps((__m256)((v) != 0))
+#define ABOVE(a, b) _mm256_movemask_ps((__m256)((a) > (b)))
 #else
 #define SELECT(mask, a, b) ((floats)(((mask) & (ints)(a)) | (~(mask) & (ints)(b))))
 #define MAX(a, b) SELECT((a) > (b), a, b)
 #define MIN(a, b) SELECT((a) < (b), a, b)
 #define IF_ABOVE(a, b, v) ((floats)(((a) > (b)) & (ints)(v)))
-INLINE unsigned NAME(nonzero)(floats v)
+INLINE unsigned NAME(above)(floats a, floats b)
 {
-    ints bits = (v != 0) & (ints){1, 2, 4, 8};
+    ints bits = (a > b) & (ints){1, 2, 4, 8};
     return bits[0] | bits[1] | bits[2] | bits[3];
 }
-#define NONZERO(v) NAME(nonzero)(v)
+#define ABOVE(a, b) NAME(above)(a, b)
 #endif
 #define ABS(v) ((floats)((ints)(v) & 0x7fffffff))
 
@@ -72,46 +72,71 @@ static TARGET int32_t NAME(best_pivot)(const float *tile, const Lanes *lanes, fl
     return key;
 }
 
-/* Whether a group is new cannot be predicted, so it is opened with no branch. */
-static TARGET void NAME(scatter)(Spread *spread, const Place *places,
-                                 const Entry *entries, ptrdiff_t count,
+/* Neither whether a group is new nor whether it is worth opening can be predicted, so
+ * both are done with no branch. */
+static TARGET void NAME(open)(Spread *spread, int32_t tile, const Entry *entries,
+                              ptrdiff_t count, float least_mass)
+{
+    const Spread to = *spread;
+    const Place *own = to.places + (ptrdiff_t)tile * TILE;
+    ptrdiff_t reached = 0, opened = 0;
+    for (ptrdiff_t i = 0; i < count; i++) {
+        uint32_t seat = entries[i].address / TILE;
+        const Place *a = own + entries[i].address % TILE, *b = to.places + seat;
+        float size = entries[i].value * (a->as_low > b->as_low ? a->as_low : b->as_low) *
+                     (a->as_high < b->as_high ? a->as_high : b->as_high);
+        float mass = to.reaches[b->group].mass;
+        to.reaches[b->group].mass = mass + (size * size + 1e-37f);
+        to.groups[reached] = seat;
+        reached += mass == 0;
+    }
+    int32_t first = OWN_STRIPS + TILE;
+    EACH_PART PART(to.seats + OWN_STRIPS) =
+        (floats)((ints)PART(NAME(lane_numbers)) + tile * TILE);
+    for (ptrdiff_t i = 0; i < reached; i++) {
+        const Place *place = to.places + to.groups[i];
+        int32_t group = place->group;
+        int32_t wanted = -((group / TILE != tile) & ((place->n_turns == 0) |
+                                                     (to.reaches[group].mass >= least_mass)));
+        to.reaches[group] = (Reach){0, first & wanted};
+        EACH_PART PART(to.seats + first) = (floats)((ints)PART(NAME(lane_numbers)) + group);
+        to.groups[opened] = to.groups[i];
+        opened -= wanted;
+        first += place->size & wanted;
+    }
+    spread->n_strips = first;
+    spread->n_groups = opened;
+}
+
+static TARGET void NAME(scatter)(Spread *spread, const Entry *entries, ptrdiff_t count,
                                  const float *factors)
 {
     const Spread to = *spread;
-    int32_t n_strips = to.n_strips, n_groups = to.n_groups;
-    floats factor[PARTS];
-    EACH_PART factor[k] = PART(factors);
     for (ptrdiff_t i = 0; i < count; i++) {
-        const Place *place = places + entries[i].column;
-        int32_t group = place->group, first = to.first_strip[group];
-        int32_t is_new = first >> 31; /* All ones, or 0. */
-        to.first_strip[group] = first += (n_strips + 1) & is_new;
-        n_strips += place->size & is_new;
-        float *strip = to.strips + (ptrdiff_t)(first + place->offset) * TILE;
-        float value = entries[i].value;
-        to.groups[n_groups] = *place;
-        n_groups -= is_new;
-        EACH_PART PART(strip) += value * factor[k];
+        Entry entry = entries[i];
+        const Place *place = to.places + entry.address / TILE;
+        ptrdiff_t at = to.reaches[place->group].first_strip + place->offset;
+        const float *factor = factors + entry.address % TILE * TILE;
+        EACH_PART PART(to.strips + at * TILE) += entry.value * PART(factor);
     }
-    spread->n_strips = n_strips;
-    spread->n_groups = n_groups;
 }
 
 static TARGET void NAME(mix)(Spread *spread, const Turn *turns)
 {
     const Spread to = *spread;
-    for (ptrdiff_t i = 0, first = 0; i < to.n_groups; first += to.groups[i++].size) {
-        Place place = to.groups[i];
-        EACH_PART PART(to.seats + first) =
-            (floats)((ints)PART(NAME(lane_numbers)) + place.group);
-        to.first_strip[place.group] = -1;
-        __builtin_prefetch(turns + place.group / TILE * MOST_TURNS + place.first_turn);
-        __builtin_prefetch(to.members + place.group);
+    for (ptrdiff_t i = 0; i < to.n_groups; i++) {
+        const Place *place = to.places + to.groups[i];
+        const Turn *own = turns + (ptrdiff_t)place->group / TILE * MOST_TURNS + place->first_turn;
+        to.reaches[place->group].first_strip = 0;
+        __builtin_prefetch(own);
+        __builtin_prefetch(own + 5);
+        __builtin_prefetch(to.members + place->group);
     }
-    for (ptrdiff_t i = 0, first = 0; i < to.n_groups; first += to.groups[i++].size) {
-        Place place = to.groups[i];
-        const Turn *own = turns + place.group / TILE * MOST_TURNS + place.first_turn;
+    for (ptrdiff_t i = 0, first = OWN_STRIPS + TILE; i < to.n_groups; i++) {
+        Place place = to.places[to.groups[i]];
+        const Turn *own = turns + (ptrdiff_t)place.group / TILE * MOST_TURNS + place.first_turn;
         float *lane_zero = to.strips + (first - place.group % TILE) * TILE;
+        first += place.size;
         for (int j = 0; j < place.n_turns; j++) {
             Turn turn = own[j];
             float *p = lane_zero + turn.p * TILE, *q = lane_zero + turn.q * TILE;
@@ -132,29 +157,26 @@ static TARGET void NAME(mix)(Spread *spread, const Turn *turns)
     const Member *members = (spread)->members
 #define COLUMN(strip) members[seats[strip]]
 
-static TARGET void NAME(sift)(Spread *spread, const Lanes *shared, float drop,
-                              int32_t *sizes)
+static TARGET ptrdiff_t NAME(sift)(Spread *spread, const Lanes *shared, float drop)
 {
     UNPACK(spread);
     const ptrdiff_t count = spread->n_strips;
     const Lanes lanes = *shared;
-    ints counts[PARTS] = {{0}};
-    ptrdiff_t length = 0;
-    for (ptrdiff_t i = 0; i < count; i++) {
-        ints any = {0};
+    ptrdiff_t length = 0, n_entries = 0;
+    for (ptrdiff_t i = OWN_STRIPS; i < count; i++) {
+        Member column = COLUMN(i);
+        unsigned mask = 0;
         EACH_PART {
-            floats v = PART(strips + i * TILE);
-            floats size = NAME(size)(v, &lanes, k, COLUMN(i));
-            v = IF_ABOVE(size, SPLAT(drop), v);
-            counts[k] += (ints)IF_ABOVE(size, SPLAT(drop), (floats)((ints){0} + 1));
-            PART(strips + i * TILE) = v;
-            any |= (ints)ABS(v);
+            floats v = PART(strips + i * TILE), size = NAME(size)(v, &lanes, k, column);
+            PART(strips + i * TILE) = IF_ABOVE(size, SPLAT(drop), v);
+            mask |= ABOVE(size, SPLAT(drop)) << (k * LANES);
         }
         kept[length] = (int32_t)i;
-        length += NONZERO((floats)any) != 0;
+        length += mask != 0;
+        n_entries += __builtin_popcount(mask);
     }
-    memcpy(sizes, counts, sizeof counts);
     spread->n_kept = length;
+    return n_entries;
 }
 
 static TARGET void NAME(survey)(const Spread *spread, const Lanes *lanes, float cut,
@@ -184,57 +206,55 @@ static TARGET void NAME(survey)(const Spread *spread, const Lanes *lanes, float 
     }
 }
 
+/* Store the nonzero lanes of v side by side, with their numbers added to `address`.
+ * Return how many they are. A loop over them alone would be mispredicted. */
+INLINE int NAME(pack)(floats v, uint32_t address, uint32_t *addresses, float *values)
+{
+    unsigned mask = ABOVE(ABS(v), SPLAT(0.0f));
 #if VECTOR_BYTES == 64
-/* Entries are packed first, since a loop over each mask would be mispredicted. */
-static TARGET void NAME(unload)(const Spread *spread, Entry **cursors)
-{
-    UNPACK(spread);
-    const ptrdiff_t count = spread->n_kept;
-    enum { BATCH = 64 };
-    float values[(BATCH + 1) * TILE];
-    uint32_t places[(BATCH + 1) * TILE]; /* TILE column + lane */
-    for (ptrdiff_t first = 0; first < count; first += BATCH) {
-        int packed = 0;
-        for (ptrdiff_t i = first; i < count && i < first + BATCH; i++) {
-            floats *strip = (floats *)strips + kept[i];
-            __mmask16 mask = NONZERO(*strip);
-            ints place = *(ints *)NAME(lane_numbers) + COLUMN(kept[i]).row * TILE;
-            _mm512_storeu_ps(values + packed,
-                             _mm512_mask_compress_ps(*strip, mask, *strip));
-            _mm512_storeu_si512(places + packed, _mm512_mask_compress_epi32(
-                                                     (__m512i)place, mask, (__m512i)place));
-            packed += __builtin_popcount(mask);
-            *strip = (floats){0};
-        }
-        for (int i = 0; i < packed; i++)
-            *cursors[places[i] % TILE]++ = (Entry){places[i] / TILE, values[i]};
-    }
-}
+    __m512i all = _mm512_loadu_si512(NAME(lane_numbers));
+    __m512i lanes = _mm512_mask_compress_epi32(all, mask, all);
+    *(floats *)values = (floats)_mm512_permutexvar_ps(lanes, v);
+    *(ints *)addresses = (ints)lanes | (int32_t)address;
+    return __builtin_popcount(mask);
+#elif VECTOR_BYTES == 32
+    __m256i lanes = _mm256_cvtepu8_epi32(_mm_loadl_epi64((const __m128i *)set_bits[mask]));
+    *(floats *)values = (floats)_mm256_permutevar8x32_ps(v, lanes);
+    *(ints *)addresses = (ints)lanes | (int32_t)address;
+    return __builtin_popcount(mask);
 #else
-static TARGET void NAME(unload)(const Spread *spread, Entry **cursors)
+    int count = 0;
+    UNROLL for (int lane = 0; lane < LANES; lane++) {
+        values[count] = v[lane];
+        addresses[count] = address | lane;
+        count += mask >> lane & 1;
+    }
+    return count;
+#endif
+}
+
+static TARGET void NAME(unload)(const Spread *spread, uint32_t *addresses, float *values)
 {
-    UNPACK(spread);
+    float *const strips = spread->strips;
+    const int32_t *kept = spread->kept, *seats = spread->seats;
     const ptrdiff_t count = spread->n_kept;
-    for (ptrdiff_t i = 0; i < count; i++) {
+    for (ptrdiff_t i = 0, done = 0; i < count; i++) {
         float *strip = strips + (ptrdiff_t)kept[i] * TILE;
-        int32_t column = COLUMN(kept[i]).row;
-        unsigned mask = 0;
-        EACH_PART mask |= NONZERO(PART(strip)) << (k * LANES);
-        for (; mask; mask &= mask - 1) {
-            int lane = __builtin_ctz(mask);
-            *cursors[lane]++ = (Entry){column, strip[lane]};
+        uint32_t address = (uint32_t)seats[kept[i]] * TILE;
+        EACH_PART {
+            done += NAME(pack)(PART(strip), address + k * LANES, addresses + done,
+                               values + done);
+            PART(strip) = (floats){0};
         }
-        EACH_PART PART(strip) = (floats){0};
     }
 }
-#endif
 
-static const Loops NAME(loops) = {NAME(best_pivot), NAME(scatter), NAME(mix),
-                                  NAME(sift),       NAME(survey),  NAME(unload)};
+static const Loops NAME(loops) = {NAME(best_pivot), NAME(open),   NAME(scatter), NAME(mix),
+                                  NAME(sift),       NAME(survey), NAME(unload)};
 
 #undef LANES
 #undef PARTS
 #undef MAX
 #undef MIN
 #undef IF_ABOVE
-#undef NONZERO
+#undef ABOVE

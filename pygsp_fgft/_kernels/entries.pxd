@@ -1,0 +1,30 @@
+cimport cython
+from libc.stdint cimport int64_t, uint32_t
+
+from .tile cimport Entry
+
+
+@cython.final
+cdef class Entries:
+    # The runs: what each of the last round's tiles left.
+    cdef uint32_t[::1] addresses
+    cdef float[::1] values
+    cdef int64_t[::1] run_starts, run_sizes
+    cdef Py_ssize_t n_runs, reserved
+    # The hands: what each of this round's tiles is dealt.
+    cdef Entry[::1] dealt
+    cdef int64_t[::1] hand_starts
+    cdef float[:, ::1] inners
+    cdef Py_ssize_t n_hands
+    cdef uint32_t[::1] moves  # From each seat of the last round to its seat in this.
+    cdef int64_t[:, ::1] cursors  # For each part of the runs, its place in each hand.
+    cdef Py_ssize_t n_parts, taken
+
+    cdef void count_part(self, Py_ssize_t part) noexcept nogil
+    cdef void deal_part(self, Py_ssize_t part) noexcept nogil
+    cdef bint deal_some(self) noexcept nogil
+    cdef Py_ssize_t size(self) noexcept nogil
+    cdef float *inner(self, Py_ssize_t tile) noexcept nogil
+    cdef const Entry *hand(self, Py_ssize_t tile) noexcept nogil
+    cdef Py_ssize_t hand_size(self, Py_ssize_t tile) noexcept nogil
+    cdef Py_ssize_t reserve(self, Py_ssize_t tile, Py_ssize_t count) noexcept nogil
