@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 from scipy import sparse
@@ -12,12 +15,18 @@ from scipy.sparse import csgraph
 from .._basis.chain import Chain
 from .._input.arrays import Array
 from .._kernels.projection import Projection
+from .._runtime.background import patiently
+from .._runtime.crew import Crew
 from .._runtime.progress import Progress
+from .._runtime.settings import serial_blas
+
+T = TypeVar("T")
 
 # Columns that go through a chain at once: enough to feed the threads, but few
 # enough values that memory stays small and Ctrl-C is seen.
 _MOST_COLUMNS = 128
 _VALUES_A_BATCH = 2**22
+_STEPS_A_ROW = 1000  # The most that a piece of shared work takes. See `patiently`.
 
 
 class Problem:
@@ -67,6 +76,23 @@ class Problem:
         for first in range(0, count, width):
             self.progress.report(stage, first, count)
             yield slice(first, min(first + width, count))
+
+    def share(self, work: Callable[[T], None], pieces: Sequence[T], stage: str) -> None:
+        """Call `work` on each piece, in all threads, and report on them."""
+        numbers = itertools.count()
+
+        def step(worker: int) -> bool:
+            number = next(numbers)
+            if number < len(pieces):
+                if worker == 0:
+                    self.progress.report(stage, number, len(pieces))
+                with serial_blas():
+                    patiently(partial(work, pieces[number]), size * (worker == 0))
+            return number + 1 < len(pieces)
+
+        size = _STEPS_A_ROW * self.n
+        with Crew(min(self.n_threads, len(pieces))) as crew:
+            crew.run(step)
 
     def ranks(self, slots: Array) -> Array:
         """Return how many earlier entries of `slots` share each one's component."""

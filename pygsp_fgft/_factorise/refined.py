@@ -123,8 +123,7 @@ class Refined:
         )
 
     def _focus(self, planned: int, spares_block: bool) -> Focus:
-        sizes = self._low_end.sizes(planned)
-        block = sizes.side + max(sizes.null - 1, 0) if sizes.side else 0
+        block = min(self._low_end.sizes(planned).rows, self._problem.n // 2)
         return Focus(self._strength, block, spares_block and block > 0)
 
     def _search(self, planned: int, budget: int, focus: Focus) -> Search:

@@ -6,8 +6,11 @@ import threading
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
+from .settings import serial_blas
+
 T = TypeVar("T")
 _POLL = 0.1  # Seconds.
+_BRIEF = 2e8  # Steps of about a nanosecond that Ctrl-C can wait for.
 
 
 class Abandoned(Exception):
@@ -50,6 +53,15 @@ class Background(Generic[T]):
 
     def _run(self) -> None:
         try:
-            self._results.append(self._task(self._check))
+            with serial_blas():  # Some libraries keep a limit for each thread.
+                self._results.append(self._task(self._check))
         except Exception as error:
             self._errors.append(error)
+
+
+def patiently(call: Callable[[], T], steps: float) -> T:
+    """Return ``call()``. If it takes many `steps`, Ctrl-C need not wait for its end."""
+    if steps < _BRIEF:
+        return call()
+    with Background(lambda check: call()) as task:
+        return task.result()

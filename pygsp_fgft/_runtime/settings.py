@@ -22,7 +22,8 @@ class _Shared:
     def __init__(self, context: Callable[[], AbstractContextManager[None]]) -> None:
         self._context = context
         self._lock, self._users, self._held = threading.Lock(), 0, ExitStack()
-        os.register_at_fork(after_in_child=self._leave_parents_users)
+        if hasattr(os, "register_at_fork"):  # Windows cannot fork.
+            os.register_at_fork(after_in_child=self._leave_parents_users)
 
     def _leave_parents_users(self) -> None:
         self._lock, self._users = threading.Lock(), 0

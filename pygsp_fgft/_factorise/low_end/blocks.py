@@ -20,24 +20,42 @@ class Projected(NamedTuple):
 
 
 def project(problem: Problem, chain: Chain, diagonal: Array, budget: int) -> Projected:
-    """Choose a block for each component, at `budget` multiplications for all.
+    """Choose blocks of `budget` multiplications, after a chain of rotations alone."""
+    projected = _blank(problem, lowest(problem, diagonal, budget))
+    for batch, values in problem.columns(chain, projected.slots, "Dense block"):
+        projected.rows[:, batch] = values
+    return projected
 
-    They are kept apart because that is cheaper, and because the null space needs
-    components unmixed.
-    """
-    slots = _lowest(problem, diagonal, budget)
-    sizes = np.bincount(problem.labels[slots])[problem.labels[slots]]
-    rows = np.empty((len(slots), sizes.max(initial=0)))
-    for batch, values in problem.columns(chain, slots, "Dense block"):
-        rows[:, batch] = values
-    return Projected(slots, sizes, rows)
+
+def project_through(problem: Problem, chain: Chain, slots: Array) -> Projected:
+    """Return the blocks `slots`, after any chain that keeps components unmixed."""
+    projected, ranks = _blank(problem, slots), problem.ranks(slots)
+    for batch in problem.batches(projected.rows.shape[1], "Dense block"):
+        units = np.zeros((problem.n, batch.stop - batch.start))
+        units[slots] = ranks[:, None] == np.arange(batch.start, batch.stop)
+        projected.rows[:, batch] = problem.conjugate(chain, units)[slots]
+    return projected
+
+
+def add_products(projected: Projected, a: Array, b: Array) -> None:
+    """Add the blocks of ``a @ b.T + b @ a.T``. Both have a row for each slot."""
+    for size in np.unique(projected.sizes):
+        chosen = projected.sizes == size
+        left, right = (x[chosen].reshape(-1, size, x.shape[1]) for x in (a, b))
+        half = left @ right.transpose(0, 2, 1)
+        projected.rows[chosen, :size] += (half + half.swapaxes(1, 2)).reshape(-1, size)
 
 
 def add_blocks(chain: Chain, diagonal: Array, projected: Projected) -> Chain:
     """Append the Rayleigh-Ritz rotation of each block, and update `diagonal`."""
-    slots, sizes, rows = projected
-    if len(slots) == 0:
+    if len(projected.slots) == 0:
         return chain
+    return chain.replace(**diagonalise(diagonal, projected))
+
+
+def diagonalise(diagonal: Array, projected: Projected) -> dict[str, Array]:
+    """Return a chain's arrays for the blocks' eigenvectors, and update `diagonal`."""
+    slots, sizes, rows = projected
     block_sizes, block_values = [], []
     for size in np.unique(sizes):
         chosen = sizes == size
@@ -45,16 +63,30 @@ def add_blocks(chain: Chain, diagonal: Array, projected: Projected) -> Chain:
         diagonal[slots[chosen]] = values.ravel()
         block_sizes.append(np.full(len(values), size))
         block_values.append(vectors.transpose(0, 2, 1).ravel())
-    return chain.replace(
-        block_sizes=np.concatenate(block_sizes),
-        block_slots=slots,
-        block_values=np.concatenate(block_values),
-    )
+    return {
+        "block_sizes": np.concatenate(block_sizes),
+        "block_slots": slots,
+        "block_values": np.concatenate(block_values),
+    }
 
 
-def _lowest(problem: Problem, diagonal: Array, budget: int) -> Array:
-    """Return the slots of the blocks, one block after another, the small first."""
-    order = np.argsort(diagonal, kind="stable")
+def lowest(
+    problem: Problem, diagonal: Array, budget: int, barred: Array | None = None
+) -> Array:
+    """Return the slots of the blocks, one block after another, the small first.
+
+    Each component has a block of its own, because that is cheaper, and because the
+    null space needs components unmixed.
+    """
+    order = np.arange(problem.n)
+    if barred is not None:
+        order = np.delete(order, barred)
+    # Every slot costs something, but for the first of each component.
+    most = problem.n_components + int(np.sqrt(budget * problem.n_components)) + 1
+    if most < len(order):
+        levels = diagonal[order]
+        order = order[levels <= np.partition(levels, most)[most]]
+    order = order[np.argsort(diagonal[order], kind="stable")]
     ranks = problem.ranks(order)
     # A block of one costs nothing, and a block of m costs m * m.
     costs = np.where(ranks < 2, 4 * ranks, 2 * ranks + 1)
@@ -62,3 +94,8 @@ def _lowest(problem: Problem, diagonal: Array, budget: int) -> Array:
     labels = problem.labels[slots]
     sizes = np.bincount(labels)[labels]
     return slots[np.lexsort((slots, labels, sizes))][np.sum(sizes == 1) :]
+
+
+def _blank(problem: Problem, slots: Array) -> Projected:
+    sizes = np.bincount(problem.labels[slots])[problem.labels[slots]]
+    return Projected(slots, sizes, np.empty((len(slots), sizes.max(initial=0))))

@@ -6,12 +6,21 @@ with the slots that now hold those eigenvectors.
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..._basis.chain import Chain
 from ..._input.arrays import Array
+from ..._runtime.background import patiently
 from ..problem import Problem
+from .blocks import add_products, diagonalise, lowest, project_through
+from .householder import eliminate
 from .modes import Modes
+
+# What a thread takes at once: milliseconds of work, in rows enough for BLAS.
+_PRODUCTS_A_PIECE = 2**26
+_LEAST_PIECE = 256
 
 
 def fix_null_space(
@@ -37,26 +46,87 @@ def fix_null_space(
 
 
 def fix_modes(
-    problem: Problem, chain: Chain, diagonal: Array, modes: Modes, fixed: Array
+    problem: Problem,
+    chain: Chain,
+    diagonal: Array,
+    modes: Modes,
+    fixed: Array,
+    block_budget: int = 0,
 ) -> tuple[Chain, Array]:
-    """Give each mode a reflection that leaves the slots `fixed` alone."""
+    """Give each mode a reflection that leaves the slots `fixed` alone.
+
+    With a `block_budget`, in multiplications, a chain that has no dense blocks also
+    gets them, on the lowest of the slots that remain.
+    """
     count = len(modes.values)
-    slots = np.empty(count, np.intp)
     if count == 0:
-        return chain, slots
-    normals = np.ascontiguousarray(chain.forward(modes.vectors, problem.n_threads).T)
-    normals[:, fixed] = 0
-    for i, normal in enumerate(normals):
-        slots[i] = np.argmax(np.abs(normal))
-        normal[slots[i]] += np.copysign(np.linalg.norm(normal), normal[slots[i]])
+        return chain, np.empty(0, np.intp)
+    amounts = np.empty((problem.n, count))
+    for batch in problem.batches(count, "Exact modes"):
+        vectors = np.ascontiguousarray(modes.vectors[:, batch])
+        amounts[:, batch] = chain.forward(vectors, problem.n_threads)
+    amounts[fixed] = 0
+    steps = patiently(lambda: eliminate(amounts, fixed), count**3 + amounts.size)
+    slots, normals = steps.slots, np.empty((count, problem.n))
+
+    def convert(rows: slice) -> None:
+        normals[:, rows] = steps.to_normals.T @ amounts[rows].T
+        amounts[rows] = amounts[rows] @ steps.to_amounts
+
+    _in_pieces(problem, count, convert)
+    normals[:, slots] = steps.lower.T
+    for normal in normals:
         normal /= np.linalg.norm(normal)
-        later = normals[i + 1 :]
-        later -= np.outer(2 * (later @ normal), normal)
-        later[:, slots[i]] = 0
-    images = problem.conjugate(chain, normals.T)
-    chain = chain.replace(reflectors=normals)
-    # Row j of the reflections' product is e_j + amounts[j] @ normals.
-    amounts = normals.T @ chain.coupling
-    diagonal += np.sum(amounts * (2 * images + amounts @ (normals @ images)), axis=1)
+
+    # With M the matrix before these reflections, and b the amounts of row j, its
+    # diagonal entry becomes M[j, j] + b @ (excess @ b - 2 * M[slots, j]).
+    above = np.empty(0, np.intp)
+    if block_budget:
+        above = lowest(problem, diagonal, block_budget, np.append(fixed, slots))
+    excess, links = -np.diag(modes.values), np.empty((len(above), count))
+    for batch in problem.batches(count, "Exact modes"):
+        units = np.zeros((problem.n, batch.stop - batch.start))
+        units[slots[batch], np.arange(units.shape[1])] = 1
+        columns = problem.conjugate(chain, units)
+        excess[:, batch] += columns[slots]
+        links[:, batch] = columns[above]
+        diagonal -= 2 * np.einsum("ij,ij->i", columns, amounts[:, batch])
+
+    def raise_diagonal(rows: slice) -> None:
+        diagonal[rows] += np.einsum("ij,ij->i", amounts[rows] @ excess, amounts[rows])
+
+    _in_pieces(problem, count, raise_diagonal)
     diagonal[slots] = modes.values
-    return chain, slots
+    if len(above) == 0:
+        return chain.replace(reflectors=normals), slots
+    projected = project_through(problem, chain, above)
+    own = amounts[above]
+    pulls = patiently(lambda: own @ excess / 2 - links, own.size * count)
+    add_products(projected, own, pulls)
+    blocks = diagonalise(diagonal, projected)
+    return _insert_blocks(chain, blocks, normals, problem.n_threads), slots
+
+
+def _in_pieces(problem: Problem, count: int, work: Callable[[slice], None]) -> None:
+    """Work on all rows. The cuts are the same for any threads, and so are the bits."""
+    size = max(_LEAST_PIECE, _PRODUCTS_A_PIECE // (count * count + 64))
+    pieces = [slice(first, first + size) for first in range(0, problem.n, size)]
+    problem.share(work, pieces, "Exact modes")
+
+
+def _insert_blocks(
+    chain: Chain, blocks: dict[str, Array], normals: Array, n_threads: int
+) -> Chain:
+    """Return a chain that acts as if `blocks` came after all reflections.
+
+    A chain applies them first. That comes to the same once the reflections' normals
+    have been through the blocks themselves.
+    """
+    slots = blocks["block_slots"]
+    alone = Chain(len(slots), **{**blocks, "block_slots": np.arange(len(slots))})
+    turned = alone.forward(np.ascontiguousarray(normals[:, slots].T), n_threads)
+    normals[:, slots] = turned.T
+    mirrors = chain["mirrors"].copy()
+    if len(mirrors):
+        mirrors[slots] = alone.forward(mirrors[slots, None], 1)[:, 0]
+    return chain.replace(**blocks, mirrors=mirrors, reflectors=normals)

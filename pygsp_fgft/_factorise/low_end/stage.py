@@ -26,12 +26,27 @@ _MODES_SHARE = 0.3
 # each of its columns through the rotations.
 _SIDE_CUBED_A_ROW = 24_000
 MOST_SIDE = 768
+# Exact modes may take this share of the block's rows, which lets both be found at
+# once. More would waste it, so the block then waits for them and lies above them.
+_MODES_IN_BLOCK = 0.25
 
 
 class Sizes(NamedTuple):
     null: int = 0  # Modes of the null space.
     modes: int = 0  # Further exact modes.
     side: int = 0  # Of a single block that costs as much as all blocks may.
+
+    @property
+    def above(self) -> bool:
+        """Whether the blocks start above the exact modes, and not with them."""
+        return self.modes > max(_MOST_MODES, _MODES_IN_BLOCK * self.side)
+
+    @property
+    def rows(self) -> int:
+        """How many of the lowest rows the stage diagonalises among themselves."""
+        if self.side == 0:
+            return 0
+        return self.side + max(self.null - 1, 0) + self.modes * self.above
 
 
 class LowEnd:
@@ -76,16 +91,19 @@ class LowEnd:
         def waiting() -> None:
             problem.progress.report("Lowest modes")
 
-        projected = project(problem, chain, diagonal, sizes.side**2)
+        # Alone, the solver runs before the blocks. With threads it runs beside them.
         with Background(lambda check: modes or solver.directly(check)) as direct:
             if problem.n_threads == 1:
                 direct.result(waiting)
-            chain = add_blocks(chain, diagonal, projected)
+            if not sizes.above:
+                projected = project(problem, chain, diagonal, sizes.side**2)
+                chain = add_blocks(chain, diagonal, projected)
             modes = direct.result(waiting)
         if null is not None:
             chain, exact = fix_null_space(problem, chain, diagonal, null)
         modes = self._solved[sizes.modes] = modes or solver.iteratively(chain, diagonal)
-        chain, slots = fix_modes(problem, chain, diagonal, modes, exact)
+        budget = sizes.side**2 if sizes.above else 0
+        chain, slots = fix_modes(problem, chain, diagonal, modes, exact, budget)
         exact = np.concatenate([exact, slots])
         # Only a Laplacian's low modes are due without being asked for.
         if len(slots) < sizes.modes and (self._n_exact or null is not None):
