@@ -21,7 +21,7 @@ def test_a_clone_with_no_compiled_kernels_says_what_to_do_in_one_line(tmp_path):
     compiled = shutil.ignore_patterns("*.so", "*.pyd", "*.c", "__pycache__")
     shutil.copytree(PACKAGE, tmp_path / "pygsp_fgft", ignore=compiled)
     done = subprocess.run(
-        [sys.executable, "-m", "pygsp_fgft"],
+        [sys.executable, "-W", "ignore", "-m", "pygsp_fgft"],
         cwd=tmp_path,
         capture_output=True,
         text=True,

@@ -95,7 +95,8 @@ def test_the_error_curve_picks_its_own_budgets_for_a_matrix(G):
 
 def test_banks_plot_and_mark_eigenvalues_on_small_graphs_only(G):
     def drawn(bank):
-        ax = bank.plot()[1]
+        ax = pyplot.subplots()[1]
+        bank.plot(ax=ax)
         return len(ax.lines) + len(ax.collections)
 
     large = graphs.Path(600)

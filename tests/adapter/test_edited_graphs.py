@@ -31,7 +31,8 @@ def test_edited_weights_are_named_on_recent_pygsp(renew, dtype, lap_type, weight
 @each_laplacian
 def test_edited_weights_with_their_own_laplacian_are_fine(lap_type, weights):
     G = pygsp.graphs.Graph(weights(30), lap_type=lap_type)
-    G.W.data **= 2
+    i, j = np.transpose(G.W.nonzero())[0]
+    G.W[i, j] = G.W[j, i] = 5
     G.L = pygsp.graphs.Graph(G.W, lap_type=lap_type).L
     assert_spectrum_of_its_laplacian(G)
 
@@ -41,7 +42,7 @@ def test_an_edited_laplacian_is_taken_as_it_is(plain):
     assert_spectrum_of_its_laplacian(plain)
 
 
-def test_reordering_the_stored_weights_is_no_edit(weights):
+def test_reordering_the_stored_weights_is_no_edit_on_recent_pygsp(weights):
     order = np.random.default_rng(0).permutation(30)
     G = pygsp.graphs.Graph(weights(30)[order][:, order])
     G.L = 2 * G.L

@@ -81,6 +81,7 @@ def test_between_the_eigenvalues_a_rank_cut_lies_halfway(sensor):
     assert IdealBands(sensor, ranks=10).evaluate(x).tolist() == [[1, 0], [0, 1]]
 
 
+@pytest.mark.recent_pygsp("gives a bank no complement")
 def test_derived_banks_also_use_the_basis(sensor, signals):
     low = IdealBands(sensor, ranks=[(0, 9)])
     rest = projection(sensor, 9, 120, signals)

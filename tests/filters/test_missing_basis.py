@@ -40,9 +40,10 @@ def test_a_large_graph_is_refused_and_left_as_it_was(name):
     G = graphs.Path(3001)
     with pytest.raises(ValueError, match="compute_approx_fourier_basis"):
         (USES | PLOTS)[name](G)
-    assert G._U is None
+    assert getattr(G, "_U", None) is None
 
 
+@pytest.mark.recent_pygsp("has no partial basis")
 def test_a_partial_basis_is_completed():
     G = graphs.Path(20)
     G.compute_fourier_basis(n_eigenvectors=3)

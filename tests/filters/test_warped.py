@@ -57,5 +57,9 @@ def test_a_design_for_another_graph_is_stretched_to_fit(sensor):
 def test_what_is_not_a_function_of_frequency_is_refused(sensor):
     with pytest.raises(TypeError, match="filter bank"):
         Warped(sensor, filters.Itersine)
+
+
+@pytest.mark.recent_pygsp("has no Modulation")
+def test_a_modulation_bank_is_refused(sensor):
     with pytest.raises(TypeError, match="Modulation"):
         Warped(sensor, filters.Modulation(sensor, filters.Heat(sensor)))

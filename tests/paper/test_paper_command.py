@@ -58,7 +58,7 @@ def test_one_part_runs_alone_and_sets_the_printed_figure_beside_ours(command, tm
 
 @pytest.mark.parametrize("name", ["roads.npz", "roads.mtx"])
 def test_a_graph_is_read_from_the_file_given(command, tmp_path, name):
-    path, W = tmp_path / name, graphs.sensor(100, seed=0).W
+    path, W = tmp_path / name, graphs.sensor(100, seed=0).W.tocsr()
     (sparse.save_npz if name.endswith("npz") else io.mmwrite)(path, W)
     out = tmp_path / "out"
     command.main(f"--quick --only spectra --dc-road {path} --out {out}".split())

@@ -35,7 +35,7 @@ EXACT = {
     "odd ring": lambda: weighted(graphs.Ring(7), 0.3),
     "circulant": lambda: graphs.Ring(11, k=3),
     "path": lambda: weighted(graphs.Path(6), 2.5),
-    "directed path": lambda: graphs.Path(4, directed=True),
+    "directed path": lambda: graphs.Graph(np.eye(4, k=1), coords=graphs.Path(4).coords),
     "negative ring": lambda: weighted(graphs.Ring(5), -1),
     "uneven ring": broken_ring,
     "one vertex": lambda: graphs.Graph(np.zeros((1, 1))),
@@ -75,7 +75,7 @@ def test_a_ring_and_a_path_need_no_dense_basis_at_any_size():
     assert peak < 100 * 105_000
     assert basis.e[0] == 0
     assert np.allclose(coefficients[1:], 0)
-    assert first._U is None
+    assert getattr(first, "_U", None) is None
 
 
 def restated(G, **facts):
@@ -160,6 +160,7 @@ def test_the_product_graph_has_the_documented_vertex_order(name):
     assert np.allclose(G.L @ G.U[:, 3], G.e[3] * G.U[:, 3])
 
 
+@pytest.mark.recent_pygsp("fails its own assertion on float32 weights")
 def test_single_precision_factors_give_a_double_precision_basis():
     first = graphs.Graph(graphs.Sensor(20, seed=0).W.astype(np.float32))
     first.compute_fourier_basis()
