@@ -29,7 +29,7 @@ from .update.signs import with_signs_of
 from .update.start import Unfit, changed_rows, check_start
 from .update.update import Update
 
-_log = logging.getLogger("pygsp_fgft")
+_log = logging.getLogger("pygsp_fgft.update")
 
 _TOL_MET = 1.03  # An error up to this many times `tol` draws no warning.
 

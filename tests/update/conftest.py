@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
 import pygsp_fgft
+from pygsp_fgft._factorise.update import touched
 
 
 class Changes:
@@ -69,7 +70,7 @@ def start(W):
 @pytest.fixture
 def afresh(caplog):
     """Return a function that lists why starts were not updated since its last call."""
-    caplog.set_level(logging.DEBUG, "pygsp_fgft")
+    caplog.set_level(logging.DEBUG, "pygsp_fgft.update")
 
     def reasons():
         found = [text for text in caplog.messages if text.startswith("Building afresh")]
@@ -102,3 +103,9 @@ def _assert_sound(basis, L, n_exact=8):
 def assert_sound():
     """Orthogonal, with the error that it claims, and with the true lowest modes."""
     return _assert_sound
+
+
+@pytest.fixture(autouse=True)
+def updates_on_small_graphs(monkeypatch):
+    """Go on with updates that are no quicker than a build, to keep the graphs small."""
+    monkeypatch.setattr(touched, "_MOST_TOUCHED", 0.3)

@@ -14,8 +14,8 @@ from .start import Unfit
 # A slot is touched if the change may move its diagonal by this share.
 _DISTURBED = 0.004
 # Above these shares of the rows, changed or touched, a new build is about as quick.
-_MOST_CHANGED = 0.04
-_MOST_TOUCHED = 0.3
+_MOST_CHANGED = 0.03
+_MOST_TOUCHED = 0.16
 # No level is below this, so that a null vector asks for no endless precision.
 _LEAST_LEVEL = 1e-6
 _LEVEL_WITH_NO_BLOCK = 1e-2

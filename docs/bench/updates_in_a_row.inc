@@ -1,0 +1,1 @@
+.. This table is written by "python -m benchmarks.updates".
