@@ -49,7 +49,7 @@ def test_only_value_error_comes_out(read, name, edits, options, form):
         data[at : at + length] = piece
     try:
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "The matrix holds only one triangle")
+            warnings.filterwarnings("ignore", ".*(one triangle|as two vertices)")
             G = read(bytes(data), name, max_bytes=10**6, **options)
     except ValueError as fault:
         assert str(fault).startswith("Cannot read") and "\n" not in str(fault)

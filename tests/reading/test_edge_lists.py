@@ -109,6 +109,8 @@ def test_vertices_keep_their_names_and_are_sorted(read, content, names):
         ("% sym positive\n1 2\n1 2\n", {}, both_ways([(1, 2, 2)])),
         ("% bip unweighted\n1 1\n", {}, both_ways([("left 1", "right 1", 1)])),
         ("Source,Target,Type,Id,Label,Weight\n1,2,Directed,0,,4\n", {}, {(1, 2): 4}),
+        ("from,to,km,note\n1,2,3,ok\n", {}, both_ways([(1, 2, 3)])),
+        ("1 2 {'km': 3, 'weight': 4}\n", {"weight": "km"}, both_ways([(1, 2, 3)])),
         ("weight,to,from\n3,1,2\n", {"directed": True}, {(2, 1): 3}),
         (
             "a,b,c,d\n1,2,3,4\n",
@@ -141,6 +143,7 @@ def test_what_the_file_or_the_caller_says_is_heeded(
         ("4 3\n1 2 1\n2 3 1\n3 4 1\n", "Line 1 has 2 fields, not 3"),
         ("a,b\nb,c,1\nc,d,1\n", "Line 1 has 2 fields, not 3"),
         ("1,2,1\n2,,1\n3,4,1\n", "Line 2 lacks a vertex"),
+        ("from,to,weight\n1,2,\n2,3,\n", "Line 2 lacks a vertex or its weight"),
         ("1,2,x\n2,3,1\n3,4,1\n", "Line 1 has the weight 'x'"),
         ("a,b,x\nb,c,1\nc,d,1\n", "Line 1 .* names the vertex 'b'"),
         ("a,b,NA\nc,d,1\nd,e,1\n", "Line 1 has the weight 'NA'"),
@@ -175,6 +178,11 @@ def test_a_fault_far_into_the_file_has_its_own_line(read):
     lines[15_000] = "7 9 x"
     with pytest.raises(ValueError, match="Line 15002 has the weight 'x'"):
         read("# A path\n" + "\n".join(lines))
+
+
+def test_names_that_look_alike_stay_apart_with_a_warning(read):
+    with pytest.warns(RuntimeWarning, match="'BERN' and 'Bern' are read as two"):
+        assert read("Bern,Chur\nChur,BERN\n").N == 3
 
 
 def test_vertices_lines_the_graph_up_with_signals(read):

@@ -51,7 +51,7 @@ def choose(
     """
     width = max(len(header), *map(len, rows))
     used = [i for i in range(width) if any(i < len(row) and row[i] for row in rows)]
-    weights = [i for i in _find(_WEIGHT, header) if i in used]
+    weights = _find(_WEIGHT, header)
     if options.weight is not None and options.weight is not False:
         weights = [_position(options.weight, header, width)]
     if options.columns is not None:
@@ -71,6 +71,8 @@ def choose(
     weights = [i for i in weights if i not in ends]
     if options.weight is None and not weights:
         weights = [i for i in used if i not in ends + _find(_NO_WEIGHT, header)]
+        if header:  # A named column with no digit in it holds notes.
+            weights = [i for i in weights if _has_digit(rows, i)]
         # A time may be how long an edge takes, or when it appeared.
         if len(weights) > 1 or set(weights) & set(
             _find(re.compile("time|year"), header)
@@ -82,6 +84,10 @@ def choose(
             )
     weight = weights[0] if weights and options.weight is not False else None
     return Columns(ends[0], ends[1], weight, kinds[0] if kinds else None)
+
+
+def _has_digit(rows: Sequence[Sequence[str]], column: int) -> bool:
+    return any(re.search(r"\d", row[column]) for row in rows if column < len(row))
 
 
 def _first_two(

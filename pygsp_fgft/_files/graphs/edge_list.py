@@ -6,6 +6,7 @@ import csv
 import re
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
@@ -13,6 +14,7 @@ import numpy as np
 
 from ..._input.arrays import Array
 from . import fields, text
+from .attributes import Attributes
 from .edges import Edges, adjacency
 from .layout import Layout, detect
 from .names import Vocabulary, cleaned
@@ -21,27 +23,29 @@ from .text import Block, shown
 from .weights import Weights, looks_numeric
 
 _SAMPLE_LINES = 200
-# NetworkX's write_edgelist ends each line with a dictionary of attributes.
-_ATTRIBUTES = re.compile(r"\{(?:'[^{}\n]*)?\}(?=[ \t]*$)", re.MULTILINE)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 
 def read(path: Path, options: Options) -> Contents:
+    attributes = Attributes(options.weight)
     with closing(text.blocks(path)) as blocks:
-        prepared = (_prepared(block, options) for block in blocks)
+        prepared = ((n, attributes.replaced(words)) for n, words in map(_text, blocks))
         sample, head = _sample(prepared)
+        if attributes.present and isinstance(options.weight, str):
+            options = replace(options, weight=None)  # It named no column.
         layout = detect(sample, options)
         table = _Table(layout, options)
         for block in chain(head, prepared):
             table.add(block)
+    attributes.finish()
     edges = table.edges()
     directed = table.is_directed() if options.directed is None else options.directed
     duplicates = options.duplicates or ("sum" if layout.multiple else None)
     return Contents(adjacency(edges, directed, duplicates), edges.names)
 
 
-def _prepared(block: Block, options: Options) -> Block:
-    """Refuse what is not text, and put each weight in the place of its dictionary."""
+def _text(block: Block) -> Block:
+    """Return the block, unless it is not text."""
     number, words = block
     if control := _CONTROL.search(words):
         line = number + words.count("\n", 0, control.start())
@@ -49,16 +53,7 @@ def _prepared(block: Block, options: Options) -> Block:
             f"Line {line} has the control character {control[0]!r}: the file is "
             "damaged, or is not text. Save the edges as CSV."
         )
-    if "{" not in words:
-        return block
-    key = re.escape(options.weight if isinstance(options.weight, str) else "weight")
-    entry = re.compile(rf"'{key}': (?:np\.\w+\()?([^,)}}]+)")
-
-    def weight_in(attributes: re.Match[str]) -> str:
-        found = entry.search(attributes[0])
-        return found[1] if found else "1"
-
-    return number, _ATTRIBUTES.sub(weight_in, words)
+    return block
 
 
 def _sample(blocks: Iterator[Block]) -> tuple[list[tuple[int, str]], list[Block]]:
@@ -169,15 +164,21 @@ class _Table:
                 f"Line {number} has a quote that does not enclose one field: "
                 f"{shown(line)}."
             ) from None
+        if not row:
+            return row
+        if layout.separator != fields.SPACES and len(row) < layout.width:
+            # The empty fields at the end count, where the line has their separators.
+            written = min(layout.width, line.count(layout.separator) + 1)
+            row += [""] * (written - len(row))
         # Between spaces, an empty field cannot be seen: the later ones would shift.
         least = layout.width if layout.separator == fields.SPACES else 0
-        if row and not max(least, max(self._needed) + 1) <= len(row) <= layout.width:
+        if not max(least, max(self._needed) + 1) <= len(row) <= layout.width:
             raise ValueError(
                 f"Line {number} has {len(row)} field{'s' * (len(row) > 1)}, not "
                 f"{layout.width}: {shown(line)}. Give every edge the same fields, put "
                 "quotes around any that holds the separator, and start notes with #."
             )
-        if row and not all(row[i] for i in self._needed):
+        if not all(row[i] for i in self._needed):
             raise ValueError(
                 f"Line {number} lacks a vertex or its weight: {shown(line)}."
             )
@@ -194,7 +195,8 @@ class _Table:
                 raise ValueError(
                     f"Line {number} is not a whole edge, yet names the vertex "
                     f"{min(vertices)!r}: {shown(layout.separator.join(row))}. Correct "
-                    "it, start it with # if it is a title, or pass header=True."
+                    "it, start it with # if it is a title, or pass header=True "
+                    "or header=False."
                 )
         doubtful = layout.unproven and len(ends) > 1
         if doubtful and not np.isin(ends[1:], ends[0]).any():

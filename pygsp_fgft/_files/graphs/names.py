@@ -14,6 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from ..._input.arrays import Array
+from ..._runtime.warn import warn
 from .options import Contents
 from .text import respelled, shown
 
@@ -84,9 +85,24 @@ class Vocabulary:
         ):
             refuse(odd, f"where the others are numbers. {_CONFIRM}")
         ordered = sorted(set(keys))
+        if odd and not trusted:
+            _warn_of_twins(ordered)
         place = dict(zip(ordered, count()))
         moved = np.fromiter(map(place.__getitem__, keys), np.int32, len(keys))
         return as_array(ordered if odd else [k[1] for k in ordered]), moved[positions]
+
+
+def _warn_of_twins(names: list[str]) -> None:
+    """Bern, BERN and "Bern." stay three vertices, though they may well be one."""
+    first: dict[str, str] = {}
+    for name in names:
+        plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+        if len(plain) > 1 and first.setdefault(plain, name) != name:
+            warn(
+                f"{first[plain]!r} and {name!r} are read as two vertices. If they are "
+                "one, spell it one way. If not, list all the names in vertices=[...]."
+            )
+            return
 
 
 def _as_numbers(
