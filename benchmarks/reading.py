@@ -38,8 +38,7 @@ def run(report: Report, kinds: tuple[str, ...] = tuple(KINDS)) -> None:
     large = 20_000 if report.quick else 10_000_000
     rows = []
     for kind in kinds:
-        small_seconds, _ = _measure(kind, large // 10, repeats=1 if report.quick else 3)
-        seconds, peak = _measure(kind, large, repeats=1)
+        small_seconds, seconds, peak = _measure(kind, large)
         growth = seconds / small_seconds
         times = [duration(small_seconds), duration(seconds), f"{growth:.1f}×"]
         rows.append([kind, *times, format_bytes(peak)])
@@ -69,30 +68,36 @@ def _write(path: Path, kind: str, m: int) -> None:
             file.write((line * len(piece)).format(*piece.ravel().tolist()))
 
 
-def _measure(kind: str, m: int, repeats: int) -> tuple[float, float]:
-    """Return the median seconds, and the peak bytes of a process that only reads."""
+def _measure(kind: str, m: int) -> tuple[float, float, float]:
+    """Return the seconds for m / 10 edges and for m, and the peak bytes."""
     context = multiprocessing.get_context("spawn")
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "graph.txt")
+        small, large = Path(folder, "small.txt"), Path(folder, "large.txt")
+        _write(small, kind, m // 10)
+        _write(large, kind, m)
         with ProcessPoolExecutor(1, mp_context=context) as pool:
-            pool.submit(_write, path, kind, m).result()
-        with ProcessPoolExecutor(1, mp_context=context) as pool:
-            return pool.submit(_read, path, m, repeats).result()
+            return pool.submit(_read, small, large, m).result()
 
 
-def _read(path: Path, m: int, repeats: int) -> tuple[float, float]:
-    seconds = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        G = read_graph(path)
-        seconds.append(time.perf_counter() - start)
-        assert G.Ne == m
+def _seconds(path: Path, m: int) -> float:
+    start = time.perf_counter()
+    G = read_graph(path)
+    assert G.Ne == m
+    return time.perf_counter() - start
+
+
+def _read(small: Path, large: Path, m: int) -> tuple[float, float, float]:
+    """Run in a process that does nothing else, whose peak memory is the reader's."""
+    # The small file is read before and after, since a machine's speed drifts.
+    short = [_seconds(small, m // 10) for _ in range(2)]
+    seconds = _seconds(large, m)
+    short += [_seconds(small, m // 10) for _ in range(2)]
     if sys.platform == "linux":  # There, getrusage would count the parent's peak too.
         status = Path("/proc/self/status").read_text()
         peak = 1024 * int(status.partition("VmHWM:")[2].split()[0])
     else:
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return float(np.median(seconds)), peak
+    return float(np.median(short)), seconds, peak
 
 
 if __name__ == "__main__":

@@ -72,4 +72,5 @@ done
 
 PYTHONPATH=$checkout python "$checkout/tools/machines/agree.py" save saved
 "$root/usr/bin/emulated" "$checkout/tools/machines/agree.py" compare saved
-"$root/usr/bin/emulated" -m pytest "$@"
+# QEMU 7.2 itself aborts when the forked child of a threaded process starts a thread.
+"$root/usr/bin/emulated" -m pytest -k "not fork" "$@"

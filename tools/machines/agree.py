@@ -1,7 +1,7 @@
 """Check that another machine reads a basis as this one does.
 
-agree.py save FOLDER     on the first machine: write bases, and what they compute
-agree.py compare FOLDER  on the second: load them, and compute the same
+agree.py save FOLDER     on the first machine: write a basis, and what it computes
+agree.py compare FOLDER  on the second: load it, compute the same, and build one
 """
 
 import platform
@@ -50,6 +50,18 @@ def compare(folder: Path) -> None:
             print(f"  {name}: {error:.1e}")
             if not error <= TOLERANCE:
                 sys.exit(f"That is more than {TOLERANCE:g}.")
+    check_a_build()
+
+
+def check_a_build() -> None:
+    """A build may choose other rotations here, but must know its own error."""
+    G = pygsp.graphs.Grid2d(30, 25)
+    G.compute_approx_fourier_basis()
+    U, L = np.asarray(G.U), G.L.toarray()
+    error = np.linalg.norm(U.T @ L @ U - np.diag(G.e)) / np.linalg.norm(L)
+    print(f"Built a basis. It states err_d {G.fgft.error:.4f}, and has {error:.4f}.")
+    if not (error < 0.1 and abs(G.fgft.error / error - 1) < 0.15):
+        sys.exit("That is wrong.")
 
 
 if __name__ == "__main__":

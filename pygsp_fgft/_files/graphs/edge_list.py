@@ -17,9 +17,10 @@ from . import fields, text
 from .attributes import Attributes
 from .edges import Edges, adjacency
 from .layout import Layout, detect
-from .names import Vocabulary, cleaned
+from .names import cleaned, resolve
 from .options import Contents, Options
 from .text import Block, shown
+from .vocabulary import Vocabulary
 from .weights import Weights, looks_numeric
 
 _SAMPLE_LINES = 200
@@ -84,7 +85,6 @@ class _Table:
         self._needed = [column for column in layout.columns if column is not None]
         self._vocabulary = Vocabulary()
         self._converter = Weights(options.decimal, layout.separator)
-        self._codes: list[Array] = []
         self._weights: list[Array] = []
         self._lines: list[Array] = []
         self._kinds: dict[str, int] = {}  # The first line of each value under Type.
@@ -95,11 +95,12 @@ class _Table:
         if not len(lines):
             return
         source, target, weight, kind = self._layout.columns
-        ends = [columns[source], columns[target]]
+        ends = [""] * (2 * len(lines))
+        ends[::2], ends[1::2] = columns[source], columns[target]
         if self._layout.bipartite:
-            sides = zip(("left", "right"), ends, strict=True)
-            ends = [[f"{side} {word}" for word in words] for side, words in sides]
-        self._codes.append(np.column_stack(list(map(self._vocabulary.encode, ends))))
+            ends[::2] = [f"left {word}" for word in columns[source]]
+            ends[1::2] = [f"right {word}" for word in columns[target]]
+        self._vocabulary.add(ends)
         self._lines.append(lines)
         if weight is not None:
             self._weights.append(self._converter.convert(columns[weight], lines))
@@ -111,10 +112,8 @@ class _Table:
         self._converter.finish()
         if not self._lines:
             raise ValueError("It has no edges.")
-        lines, codes = _joined(self._lines), _joined(self._codes)
-        names, ends = self._vocabulary.resolve(
-            codes, lines, self._options.knows_vertices
-        )
+        lines = _joined(self._lines)
+        names, ends = resolve(self._vocabulary, lines, self._options.knows_vertices)
         self._confirm_guesses(names, ends)
         weights = _joined(self._weights) if self._weights else np.ones(len(lines))
         return Edges(names, ends[:, 0], ends[:, 1], weights, lines)

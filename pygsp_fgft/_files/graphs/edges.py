@@ -23,9 +23,8 @@ class Edges(NamedTuple):
 def adjacency(edges: Edges, directed: bool, duplicates: str | None) -> Any:
     """Return the CSR matrix. An edge that is repeated with one weight counts once."""
     n = len(edges.names)
-    keys = keys_of(edges, directed)
-    order = np.argsort(keys)
-    keys, weights = keys[order], edges.weights[order]
+    keys, order = _sorted(keys_of(edges, directed), n)
+    weights = edges.weights[order]
     repeated = keys[1:] == keys[:-1]
     if repeated.any():
         starts = np.flatnonzero(np.append(True, ~repeated))
@@ -64,6 +63,24 @@ def keys_of(edges: Edges, directed: bool) -> Array:
     keys *= len(edges.names)
     keys += columns
     return keys
+
+
+def _sorted(keys: Array, n: int) -> tuple[Array, Array]:
+    """Return the keys in order, and where each came from.
+
+    On millions of keys, argsort misses the cache at every step. A plain sort does not,
+    so each key carries its position in its lowest digits, if 64 bits hold both.
+    """
+    m = len(keys)
+    if not 0 < n * n * m < 2**64:
+        order = np.argsort(keys)
+        return keys[order], order
+    packed = keys.view(np.uint64)
+    packed *= np.uint64(m)
+    packed += np.arange(m, dtype=np.uint64)
+    packed.sort()
+    quotients, remainders = np.divmod(packed, np.uint64(m))
+    return quotients.view(np.int64), remainders.view(np.int64)
 
 
 def _clash(edges: Edges, first: int, second: int) -> ValueError:

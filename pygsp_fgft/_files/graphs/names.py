@@ -1,10 +1,9 @@
-"""The vertices' names: collect them from an edge list, and order them."""
+"""The vertices' names: spell them one way, catch slips, and order them."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from itertools import count
@@ -17,9 +16,9 @@ from ..._input.arrays import Array
 from ..._runtime.warn import warn
 from .options import Contents
 from .text import respelled, shown
+from .vocabulary import Vocabulary
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
-_PLAIN_INTEGERS = re.compile(r"(?:[1-9][0-9]{0,17}\n|0\n)*")
 _NUMBER = re.compile(r"[-+]?[0-9]{1,40}(?:[.,][0-9]{0,40})?(?:[eE][-+]?[0-9]{1,2})?")
 # Spellings that lose something as a number: 01001 is a code, 1.000 may be a thousand.
 _SPELLING_MATTERS = re.compile(r"0[0-9]+|[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -42,61 +41,51 @@ def as_array(names: Sequence[str]) -> Array:
     return np.array(names, object)
 
 
-class Vocabulary:
-    """Gives each word a code: a plain integer is its own, others count down from -1."""
+def resolve(vocabulary: Vocabulary, lines: Array, trusted: bool) -> tuple[Array, Array]:
+    """Return the sorted names, and the position in them of each edge's two ends.
 
-    def __init__(self) -> None:
-        self._codes: dict[str, int] = defaultdict(count(-1, -1).__next__)
+    Unless the names are `trusted`, one that seems to be a slip is refused.
+    """
+    distinct, positions, known = vocabulary.finish()
+    positions = positions.reshape(-1, 2)
+    if distinct[0] >= 0:
+        return distinct, positions
+    words = [str(c) if c >= 0 else cleaned(known[~c]) for c in distinct.tolist()]
 
-    def encode(self, words: Sequence[str]) -> Array:
-        text = "\n".join(words) + "\n"
-        if _PLAIN_INTEGERS.fullmatch(text):
-            return np.fromstring(text, np.int64, sep="\n")
-        return np.fromiter(map(self._codes.__getitem__, words), np.int64, len(words))
+    def refuse(suspects: list[int], cause: str) -> None:
+        found = np.isin(positions, suspects)
+        row, column = np.unravel_index(found.argmax(), found.shape)
+        word = shown(words[positions[row, column]])
+        raise ValueError(f"Line {lines[row]} has the vertex {word}, {cause}")
 
-    def resolve(self, codes: Array, lines: Array, trusted: bool) -> tuple[Array, Array]:
-        """Return the sorted names, and the position in them of each code.
-
-        `codes` has a row for each of `lines`. Unless the names are `trusted`, one that
-        seems to be a slip among numbers is refused.
-        """
-        distinct, positions = _distinct(codes)
-        if distinct[0] >= 0:
-            return distinct, positions
-        known = list(self._codes)
-        words = [str(c) if c >= 0 else cleaned(known[~c]) for c in distinct.tolist()]
-
-        def refuse(suspects: list[int], cause: str) -> None:
-            found = np.isin(positions, suspects)
-            row, column = np.unravel_index(found.argmax(), found.shape)
-            word = shown(words[positions[row, column]])
-            raise ValueError(f"Line {lines[row]} has the vertex {word}, {cause}")
-
-        if "" in words:
-            refuse([words.index("")], "whose name is empty.")
-        keys: list[Any] = words
-        odd = [i for i, word in enumerate(words) if not _NUMBER.fullmatch(word)]
-        if not odd:
-            keys = _as_numbers(words, None if trusted else refuse)
-        elif (
-            not trusted
-            and len(odd) <= 3 + len(words) // 100
-            and (len(odd) < len(words) / 2)
-        ):
-            refuse(odd, f"where the others are numbers. {_CONFIRM}")
-        ordered = sorted(set(keys))
-        if odd and not trusted:
-            _warn_of_twins(ordered)
-        place = dict(zip(ordered, count()))
-        moved = np.fromiter(map(place.__getitem__, keys), np.int32, len(keys))
-        return as_array(ordered if odd else [k[1] for k in ordered]), moved[positions]
+    if "" in words:
+        refuse([words.index("")], "whose name is empty.")
+    keys: list[Any] = words
+    odd = [i for i, word in enumerate(words) if not _NUMBER.fullmatch(word)]
+    if not odd:
+        keys = _as_numbers(words, None if trusted else refuse)
+    elif (
+        not trusted
+        and len(odd) <= 3 + len(words) // 100
+        and (len(odd) < len(words) / 2)
+    ):
+        refuse(odd, f"where the others are numbers. {_CONFIRM}")
+    ordered = sorted(dict.fromkeys(keys))
+    if odd and not trusted:
+        _warn_of_twins(ordered)
+    place = dict(zip(ordered, count()))
+    moved = np.fromiter(map(place.__getitem__, keys), np.int32, len(keys))
+    return as_array(ordered if odd else [k[1] for k in ordered]), moved[positions]
 
 
 def _warn_of_twins(names: list[str]) -> None:
     """Bern, BERN and "Bern." stay three vertices, though they may well be one."""
+    folded = unicodedata.normalize("NFKC", "\n".join(names) + "\n").casefold()
+    plains = folded.replace(".\n", "\n").split("\n")[:-1]
+    if len(set(plains)) == len(names):
+        return
     first: dict[str, str] = {}
-    for name in names:
-        plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+    for name, plain in zip(names, plains, strict=True):
         if len(plain) > 1 and first.setdefault(plain, name) != name:
             warn(
                 f"{first[plain]!r} and {name!r} are read as two vertices. If they are "
@@ -131,18 +120,6 @@ def _as_numbers(
     if all(re.fullmatch(r"[1-9]\d*[.,]000|0", word) for _, word in keys):
         return [(value, str(int(value))) for value, _ in keys]  # Written with "%.3f".
     return keys
-
-
-def _distinct(codes: Array) -> tuple[Array, Array]:
-    """Do as numpy.unique does, without sorting where the codes lie close together."""
-    low, high = int(codes.min()), int(codes.max())
-    if high - low > 4 * codes.size:
-        distinct, positions = np.unique(codes, return_inverse=True)
-        return distinct, positions.astype(np.int32).reshape(codes.shape)
-    offsets = codes - low
-    used = np.zeros(high - low + 1, bool)
-    used[offsets] = True
-    return np.flatnonzero(used) + low, (np.cumsum(used, dtype=np.int32) - 1)[offsets]
 
 
 def listed(vertices: Iterable[Any]) -> list[str]:

@@ -1,0 +1,68 @@
+"""Give each of millions of words a number, in time that grows only as they do."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import count
+
+import numpy as np
+
+from ..._input.arrays import Array
+
+_PLAIN_INTEGERS = re.compile(r"(?:[1-9][0-9]{0,17}\n|0\n)*")
+# In one dictionary of a million names, every look-up would miss the cache. So words
+# are dealt by their hash onto piles, and each pile later gets a small dictionary.
+_PILES = 64
+
+
+class Vocabulary:
+    """Collects words. A plain integer is its own code; others count down from -1."""
+
+    def __init__(self) -> None:
+        self._codes: list[Array] = []  # Until `finish`, a word has ~(its pile).
+        self._piles: list[list[str]] = [[] for _ in range(_PILES)]
+
+    def add(self, words: Sequence[str]) -> None:
+        text = "\n".join(words) + "\n"
+        if _PLAIN_INTEGERS.fullmatch(text):
+            self._codes.append(np.fromstring(text, np.int64, sep="\n"))
+            return
+        piles = np.fromiter(map(hash, words), np.int64, len(words)) % _PILES
+        piles = piles.astype(np.int8)
+        self._codes.append(~piles)
+        dealt = np.array(words, object)[np.argsort(piles, kind="stable")].tolist()
+        start = 0
+        for pile, size in zip(self._piles, np.bincount(piles).tolist(), strict=False):
+            if size:
+                pile.append("\n".join(dealt[start : start + size]))
+                start += size
+
+    def finish(self) -> tuple[Array, Array, list[str]]:
+        """Return the distinct codes, each word's position among them, and the words
+        whose codes are -1, -2, and so on."""
+        codes = np.concatenate(self._codes, dtype=np.int64)
+        self._codes.clear()
+        known: list[str] = []
+        if any(self._piles):
+            piles = np.minimum(codes, 0).astype(np.int8)
+            for number, pile in enumerate(self._piles):
+                code_of: dict[str, int] = defaultdict(count(~len(known), -1).__next__)
+                found = [code_of[word] for text in pile for word in text.split("\n")]
+                codes[np.flatnonzero(piles == ~number)] = found
+                known += code_of
+                pile.clear()
+        return *_distinct(codes), known
+
+
+def _distinct(codes: Array) -> tuple[Array, Array]:
+    """Do as numpy.unique does, without sorting where the codes lie close together."""
+    low, high = int(codes.min()), int(codes.max())
+    if high - low > 4 * len(codes):
+        distinct, positions = np.unique(codes, return_inverse=True)
+        return distinct, positions.astype(np.int32)
+    codes -= low
+    used = np.zeros(high - low + 1, bool)
+    used[codes] = True
+    return np.flatnonzero(used) + low, (np.cumsum(used, dtype=np.int32) - 1)[codes]
