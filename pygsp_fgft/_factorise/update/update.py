@@ -55,7 +55,7 @@ class Update:
         if not isinstance(old, Chain):
             raise Unfit("the start is not one chain of rotations")
         _check_options(start, problem, options)
-        self._old, self._problem = old, problem
+        self._old, self._error, self._problem = old, start.error, problem
         self._structure, self._options = structure, options
         self._sizes = LowEnd(problem, structure, options.n_exact).sizes(old.n_rotations)
         self._earlier = Earlier(old, spectrum_of(start), problem)
@@ -82,7 +82,7 @@ class Update:
         chain, exact = exact_modes.append(chain, diagonal, modes)
         draft = Draft(earlier.problem, chain, diagonal, exact)
         basis = draft.basis(structure, sketch, self._options.n_threads)
-        self._check_error(basis, len(added[1]))
+        self._check_error(basis)
         return self._with_earlier_signs(basis, added)
 
     def _check_low_end(self) -> None:
@@ -114,7 +114,7 @@ class Update:
         pairs, sines = joined(earlier, slightest(earlier, touched, lost), *added)
         return Chain(n, pairs=pairs, sines=sines), added
 
-    def _check_error(self, basis: ApproxBasis, n_added: int) -> None:
+    def _check_error(self, basis: ApproxBasis) -> None:
         problem = self._problem
         residuals = np.ldexp(basis.residuals, -problem.exponent)
         exact = residuals[: spectrum_of(basis).n_exact]
@@ -123,7 +123,8 @@ class Update:
         before, after = (
             float(np.linalg.norm(r)) for r in (self._earlier.residuals, residuals)
         )
-        wear.check_rise(before, after, n_added / self._old.n_rotations, problem.n)
+        wear.check_rise(before, after)
+        wear.check_creep(self._options, self._error, basis.error)
         wear.check_tolerance(self._options, basis.error)
 
     def _with_earlier_signs(

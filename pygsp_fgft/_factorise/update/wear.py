@@ -1,8 +1,11 @@
 """When a chain has been updated so often that a new build is due.
 
-A basis keeps no history, and may come from a file, so its number of rotations is the
-only record. Every update moves that number away from a new build's, in proportion to
-the work that it did, and may raise the error only in the same proportion.
+A basis keeps no history, and may come from a file. But every update moves its number
+of rotations away from a new build's, in proportion to the work that it did.
+
+Where a new build's figure is not known, as for the error, there are *milestones*: the
+powers of a fixed base. A build is due whenever the figure rises past one, and so before
+it has grown by that base. Small rises seldom meet one.
 """
 
 from __future__ import annotations
@@ -18,16 +21,12 @@ _DEFAULT_RANGE = 0.92, 1.14
 # down to this multiple of J.
 _GIVEN_UP = 1.4
 _LEAST_OF_J = 0.97
-# With a tol, a new build's count is unknown. One is due whenever the count passes a
-# power of this, and so before it has grown by this factor.
-_MILESTONE = 1.2
+_COUNT_MILESTONE = 1.2  # For the rotations, with a tol.
 # Multiples of tol. Below, a basis is dearer than was asked for. Above 1 is the noise
 # that a new build allows its estimate too.
 _TOL_RANGE = 0.8, 1.01
-# The error may rise by this multiple of the share of rotations added, and by the
-# noise in its estimate, which is this over the root of n.
-_RISE = 0.7
-_NOISE = 0.5
+_ERROR_MILESTONE = 1.1
+_MOST_RISE = 1.03
 
 
 def given_up(options: Options, added: int) -> int:
@@ -39,8 +38,8 @@ def given_up(options: Options, added: int) -> int:
 def check_count(options: Options, n: int, before: int, after: int) -> None:
     """Raise `Unfit` unless a chain may go from `before` rotations to `after`."""
     if options.tol is not None:
-        steps = [int(math.log(count or 1, _MILESTONE)) for count in (before, after)]
-        fits = steps[0] == steps[1] and (options.J is None or after <= options.J)
+        fits = not _passes(before, after, _COUNT_MILESTONE)
+        fits &= options.J is None or after <= options.J
     elif options.J is not None:
         fits = _LEAST_OF_J * options.J <= after <= options.J
     else:
@@ -57,7 +56,20 @@ def check_tolerance(options: Options, error: float) -> None:
         raise Unfit("the error is too far from tol")
 
 
-def check_rise(before: float, after: float, share: float, n: int) -> None:
-    """Raise `Unfit` if the residual rose more than adding `share` of J allows."""
-    if not after <= before * (1 + _RISE * share + _NOISE / math.sqrt(n)):
+def check_rise(before: float, after: float) -> None:
+    """Raise `Unfit` if one update raised the norm of the residuals too far."""
+    if not after <= _MOST_RISE * before:
         raise Unfit("the error rose")
+
+
+def check_creep(options: Options, before: float, after: float) -> None:
+    """Raise `Unfit` if the error passes a milestone, unless a tol holds it down."""
+    if options.tol is None and _passes(before, after, _ERROR_MILESTONE):
+        raise Unfit("the error may have crept up over many updates")
+
+
+def _passes(before: float, after: float, base: float) -> bool:
+    """Tell whether a power of `base` lies on the way up from `before` to `after`."""
+    if not 0 < before < after:
+        return before < after
+    return math.floor(math.log(before, base)) < math.floor(math.log(after, base))
