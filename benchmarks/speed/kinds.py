@@ -9,8 +9,8 @@ import numpy as np
 from pygsp import graphs
 from scipy import sparse
 
+from pygsp_fgft._factorise.memory import build_memory
 from pygsp_fgft._factorise.options import Options, default_rotations
-from pygsp_fgft._factorise.refined import build_memory
 from pygsp_fgft._runtime.machine import format_bytes
 
 from ..files import read_graph

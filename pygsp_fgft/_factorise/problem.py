@@ -10,12 +10,12 @@ from typing import TypeVar
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
 
 from .._basis.chain import Chain
 from .._input.arrays import Array
 from .._kernels.projection import Projection
-from .._runtime.background import patiently
+from .._kernels.renumber import by_distance, permuted
+from .._runtime.background import STEPS_AN_ENTRY, patiently
 from .._runtime.crew import Crew
 from .._runtime.progress import Progress
 from .._runtime.settings import serial_blas
@@ -47,27 +47,19 @@ class Problem:
         self.n = n = matrix.shape[0]
         self.n_threads = n_threads
         self.progress = progress
-        self.n_components, labels = csgraph.connected_components(
-            matrix, connection="strong"
-        )
-        self.vertices = np.arange(n)
-        if renumber and matrix.nnz:
-            order = csgraph.reverse_cuthill_mckee(matrix, symmetric_mode=True)
-            self.vertices = order[np.argsort(labels[order], kind="stable")]
-            matrix = matrix[self.vertices][:, self.vertices]
-            matrix.sort_indices()
-        self.labels = labels[self.vertices]
-        self.sizes = np.bincount(self.labels)
         self.exponent = math.frexp(np.abs(matrix.data).max(initial=0))[1]
-        self.matrix = sparse.csr_matrix(
-            (np.ldexp(matrix.data, -self.exponent), matrix.indices, matrix.indptr),
-            shape=(n, n),
+        self.vertices, self.labels, self.matrix = patiently(
+            lambda: _arranged(matrix, renumber, self.exponent),
+            STEPS_AN_ENTRY * (n + matrix.nnz),
         )
+        self.sizes = np.bincount(self.labels)
+        self.n_components = len(self.sizes)
         self.norm = float(np.linalg.norm(self.matrix.data))
 
     def conjugate(self, chain: Chain, c: Array) -> Array:
         """Return ``U.T @ A @ U @ c``."""
-        x = self.matrix @ chain.inverse(c, self.n_threads)
+        x = chain.inverse(c, self.n_threads)
+        x = patiently(partial(self.matrix.dot, x), self.matrix.nnz * (8 + x.shape[1]))
         return chain.forward(x, self.n_threads)
 
     def batches(self, count: int, stage: str) -> Iterator[slice]:
@@ -124,6 +116,21 @@ class Problem:
             values = np.empty((len(slots), batch.stop - batch.start))
             projection.fill(batch.start, values)
             yield batch, values
+
+
+def _arranged(
+    matrix: sparse.csr_matrix, renumber: bool, exponent: int
+) -> tuple[Array, Array, sparse.csr_matrix]:
+    """Return the vertex and the component of each slot, and the scaled matrix."""
+    starts, columns, values = kernel_arrays(matrix)
+    vertices, labels = by_distance(starts, columns)
+    if renumber:
+        starts, columns, mirrors = permuted(starts, columns, vertices)
+        values = values[mirrors]
+    else:
+        vertices = np.arange(len(vertices))
+    scaled = np.ldexp(values, -exponent), columns, starts
+    return vertices, labels[vertices], sparse.csr_matrix(scaled, shape=matrix.shape)
 
 
 def kernel_arrays(matrix: sparse.csr_matrix) -> tuple[Array, Array, Array]:

@@ -2,46 +2,34 @@
 
 from __future__ import annotations
 
+import logging
+import time
+
 from .._basis.chain import Chain
 from .._input.arrays import Array
-from .._runtime.machine import fits_in_memory, require_memory
+from .._runtime.machine import fits_in_memory, format_bytes, require_memory
 from .finish.draft import Draft
 from .low_end.stage import LowEnd
+from .memory import MOST_ROTATIONS_AN_ENTRY, build_memory
 from .options import Options, default_rotations
 from .problem import Problem
-from .search.engines import OVERSHOOT
 from .search.focus import DEFAULT_LOW_FOCUS, Focus
-from .search.polish import polish, polish_memory
-from .search.rotations import BYTES_A_ROTATION, UNLIMITED
+from .search.polish import polish
+from .search.rotations import UNLIMITED
 from .search.rounds import Search, width_for
 from .structure import Structure
 
-_BYTES_A_BUILD = 30e6  # The dense block's set-up, and the stacks of threads.
-_BYTES_A_VERTEX = 1500  # Tiles, workspaces and batches of columns.
-_BYTES_AN_INPUT_ENTRY = 72  # The copies of the matrix.
-_MOST_ROTATIONS_AN_ENTRY = 6  # No matrix needs more than this times n squared.
 # The probes may exceed `tol` by this factor: about their own noise.
 _TOL_SLACK = 1.01
 # The most that the dense block lowers the error, for each share of the rows in it.
 _BLOCK_GAIN = 0.7
+# After a plan that fell short: the margin of the next over the rotations foreseen, and
+# the least and the most by which it grows.
+_MARGIN = 1.3
+_LEAST_GROWTH, _MOST_GROWTH = 2, 16
+_LONG_SECONDS = 20  # Work that is foreseen to take longer is announced.
 
-
-def build_memory(
-    n: int, nnz: int, planned: float, options: Options, largest: int | None = None
-) -> float:
-    """Return a bound on the bytes that a build takes, outside the sparse LU."""
-    largest = largest or n
-    planned = min(planned, _MOST_ROTATIONS_AN_ENTRY * n * largest)
-    entries = OVERSHOOT * max(n * min(width_for(n, planned), largest), nnz)
-    return (
-        _BYTES_A_BUILD
-        + n * _BYTES_A_VERTEX
-        + nnz * _BYTES_AN_INPUT_ENTRY
-        + entries * (12 if options.parallel else 32)
-        + 2 * planned * BYTES_A_ROTATION
-        + 100.0 * n * min(options.n_exact or 0, n)
-        + (polish_memory(planned) if options.polish else 0)
-    )
+_log = logging.getLogger("pygsp_fgft")
 
 
 class Refined:
@@ -75,45 +63,84 @@ class Refined:
             return self._to_tolerance(tol, planned, budget)
         # With enough rotations to converge, none need be saved.
         focus = self._focus(planned, spares_block=planned <= n * n / 8)
-        return self._finish(*self._search(planned, planned, focus).advance(), focus)
+        with self._search(planned, planned, focus) as search:
+            chain, diagonal = search.advance()
+        return self._finish(chain, diagonal, focus)
 
     def _to_tolerance(self, tol: float, planned: int, budget: int) -> Draft:
         """Plan ever more rotations until `tol` is met.
 
         Entries that a smaller plan dropped are gone, so each plan starts afresh.
         """
-        n = self._problem.n
+        largest, announced = int(self._problem.sizes.max()), False
         while True:
-            complete = width_for(n, 2 * planned) >= self._problem.sizes.max()
+            complete = width_for(self._problem.n, 2 * planned) >= largest
             limit = budget if complete else min(2 * planned, budget)
             focus = self._focus(planned, spares_block=False)
-            search = self._search(2 * planned, limit, focus)
-            goal = tol * (1 + _BLOCK_GAIN * focus.block / n)
-            while True:
-                chain, diagonal = search.advance(goal)
-                ended = search.exhausted or search.rotations.full
-                self.out_of_memory = search.rotations.out_of_memory
-                final = limit == budget or self.out_of_memory
-                if not final and ended and search.error > tol:
-                    reached = search.error
-                    break
-                draft = self._finish(chain, diagonal, focus)
-                reached = draft.error
-                if reached <= _TOL_SLACK * tol or (ended and final):
+            started = time.perf_counter()
+            with self._search(2 * planned, limit, focus) as search:
+                draft = self._approach(search, tol, focus, final=limit == budget)
+                if draft is not None:
                     return draft
-                if ended:
-                    break
-                step = max(0.99 * tol / reached, 0.5)
-                if not self._options.parallel:
-                    # Single pivots lower a small error in jumps, and what the block
-                    # leaves of it falls faster still. Go half way, and look again.
-                    step **= 0.5
-                goal = min(goal, search.error) * step
-            # The error falls about as the inverse of the rotations.
-            planned = int(planned * min(max(2 * reached / tol, 2), 8))
-            if not fits_in_memory(self._memory(min(2 * planned, budget))):
-                self.out_of_memory = True
-                return self._finish(chain, diagonal, focus)
+                needed = min(search.foresee(tol), budget, self._most_rotations)
+                if not announced:
+                    seconds = time.perf_counter() - started
+                    announced = self._announce(search, needed, seconds)
+                growth = max(_MARGIN * needed / (2 * planned), _LEAST_GROWTH)
+                larger = int(planned * min(growth, _MOST_GROWTH))
+                while not fits_in_memory(self._memory(min(2 * larger, budget))):
+                    larger //= 2
+                    if larger <= planned:
+                        self.out_of_memory = True
+                        return self._finish(*search.advance(), focus)
+                planned = larger
+
+    def _approach(
+        self, search: Search, tol: float, focus: Focus, final: bool
+    ) -> Draft | None:
+        """Return the first draft that meets `tol`, or the last if the plan is final."""
+        goal = tol * (1 + _BLOCK_GAIN * focus.block / self._problem.n)
+        while True:
+            chain, diagonal = search.advance(goal)
+            ended = search.exhausted or search.rotations.full
+            self.out_of_memory = search.rotations.out_of_memory
+            final = final or self.out_of_memory
+            if not final and ended and search.error > tol:
+                return None
+            draft = self._finish(chain, diagonal, focus)
+            if draft.error <= _TOL_SLACK * tol or (ended and final):
+                return draft
+            if ended:
+                return None
+            step = max(0.99 * tol / draft.error, 0.5)
+            if not self._options.parallel:
+                # Single pivots lower a small error in jumps, and what the block
+                # leaves of it falls faster still. Go half way, and look again.
+                step **= 0.5
+            goal = min(goal, search.error) * step
+
+    def _announce(self, search: Search, needed: float, seconds: float) -> bool:
+        """Say what `tol` will take, if that is long, given a search of `seconds`."""
+        n, done = self._problem.n, max(search.rotations.count, 1)
+        # More rotations also call for more entries in the working matrix.
+        wider = width_for(n, _MARGIN * needed) / search.width
+        foreseen = seconds * wider * needed / done
+        if foreseen > _LONG_SECONDS:
+            count = float(f"{needed:.2g}")
+            _log.warning(
+                f"tol={self._options.tol:g} may take about {count:,.0f} rotations, "
+                f"{_rounded(foreseen)} and "
+                f"{format_bytes(self._memory(int(_MARGIN * needed)))}. A transform "
+                f"would then cost {4 * needed / n**2:.0%} of a dense one. So far, "
+                f"{done:,} rotations gave an error of {search.error:.2g} in "
+                f"{_rounded(seconds)}. To stop sooner, raise tol or set J."
+            )
+        return foreseen > _LONG_SECONDS
+
+    @property
+    def _most_rotations(self) -> int:
+        problem = self._problem
+        return MOST_ROTATIONS_AN_ENTRY * problem.n * int(problem.sizes.max())
 
     def _memory(self, planned: int) -> float:
         problem = self._problem
@@ -128,10 +155,20 @@ class Refined:
 
     def _search(self, planned: int, budget: int, focus: Focus) -> Search:
         width = width_for(self._problem.n, planned)
-        return Search(self._problem, budget, width, self._options.parallel, focus)
+        search = Search(self._problem, budget, width, self._options.parallel, focus)
+        if self._options.tol is None:
+            search.rotations.expected = min(budget, self._most_rotations)
+        return search
 
     def _finish(self, chain: Chain, diagonal: Array, focus: Focus) -> Draft:
         problem = self._problem
         chain, diagonal = polish(problem, chain, diagonal, focus, self._options.polish)
         chain, exact = self._low_end.append(chain, diagonal)
         return Draft(problem, chain, diagonal, exact)
+
+
+def _rounded(seconds: float) -> str:
+    for unit, size in (("h", 3600), ("min", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.0f} {unit}"
+    return f"{seconds:.0f} s" if seconds >= 2 else f"{seconds:.1f} s"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,11 +10,15 @@ from scipy import sparse
 from scipy.sparse import linalg
 
 from .._input.arrays import Array
+from .._runtime.background import STEPS_AN_ENTRY, patiently
 from .problem import Problem
 
 # Low eigenvalues are told from zero to this share of the spectrum's width.
 _RESOLUTION = 1e-3
 _DENSE_ROWS = 64  # Up to here, a dense solver is quicker than starting ARPACK.
+# Where a Krylov space closes, ARPACK starts another. From SciPy 1.17 on, that start
+# differs from run to run unless it is given a generator.
+_DRAWS_RESTARTS = "rng" in inspect.signature(linalg.eigsh).parameters
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,11 @@ class Structure:
 
 def examine(problem: Problem, null_hint: Array | None) -> Structure:
     """Recognise a Laplacian, whose null space `null_hint` (or a constant) spans."""
+    steps = STEPS_AN_ENTRY * problem.matrix.nnz
+    return patiently(lambda: _examine(problem, null_hint), steps)
+
+
+def _examine(problem: Problem, null_hint: Array | None) -> Structure:
     matrix, diagonal = problem.matrix, problem.matrix.diagonal()
     hint = np.ones(problem.n)
     if null_hint is not None:
@@ -56,14 +66,16 @@ def _nearly_semidefinite(matrix: sparse.csr_matrix, upper: float) -> bool:
         lowest = np.linalg.eigvalsh(matrix.toarray())[0]
     else:
         try:
+            random = np.random.default_rng(0)
             (width,) = linalg.eigsh(
                 2 * upper * sparse.identity(n) - matrix,
                 k=1,
                 which="LA",
                 tol=_RESOLUTION,
                 maxiter=50,
-                v0=np.random.default_rng(0).standard_normal(n),
+                v0=random.standard_normal(n),
                 return_eigenvectors=False,
+                **({"rng": random} if _DRAWS_RESTARTS else {}),
             )
         except linalg.ArpackError:
             return False

@@ -11,6 +11,7 @@ from .settings import serial_blas
 T = TypeVar("T")
 _POLL = 0.1  # Seconds.
 _BRIEF = 2e8  # Steps of about a nanosecond that Ctrl-C can wait for.
+STEPS_AN_ENTRY = 40  # Of a pass that copies or transposes a sparse matrix.
 
 
 class Abandoned(Exception):

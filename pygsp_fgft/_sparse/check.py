@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .._runtime.background import STEPS_AN_ENTRY, patiently
+
 # Asymmetry up to this many units of rounding is averaged away, not refused.
 _ROUNDING = 64
 # The tiled engine packs a row's seat, of which there are fewer than two for each row,
@@ -35,6 +37,10 @@ def symmetric_csr(matrix: Any) -> sparse.csr_matrix:
             f"The matrix must have at least one row and at most {_MOST_ROWS:,}, got "
             f"{matrix.shape[0]}."
         )
+    return patiently(lambda: _checked_copy(matrix), STEPS_AN_ENTRY * matrix.size)
+
+
+def _checked_copy(matrix: Any) -> sparse.csr_matrix:
     eps = np.finfo(matrix.dtype if matrix.dtype.kind == "f" else np.float64).eps
     out = sparse.csr_matrix(matrix.astype(np.float64, copy=sparse.issparse(matrix)))
     out.check_format()

@@ -91,12 +91,13 @@ class LowEnd:
         def waiting() -> None:
             problem.progress.report("Lowest modes")
 
-        # Alone, the solver runs before the blocks. With threads it runs beside them.
+        side = 0 if sizes.above else sizes.side
+        projected = project(problem, chain, diagonal, side**2) if side else None
+        # The solver and the blocks' eigh both leave a core idle, so they run together.
         with Background(lambda check: modes or solver.directly(check)) as direct:
             if problem.n_threads == 1:
                 direct.result(waiting)
-            if not sizes.above:
-                projected = project(problem, chain, diagonal, sizes.side**2)
+            if projected is not None:
                 chain = add_blocks(chain, diagonal, projected)
             modes = direct.result(waiting)
         if null is not None:

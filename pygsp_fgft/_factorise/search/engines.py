@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Generator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from ..._input.arrays import Array
 from ..._kernels.clusters import Clusters
 from ..._kernels.greedy import GreedyMatrix
 from ..._kernels.tiles import TiledMatrix, most_tiles
+from ..._runtime.background import STEPS_AN_ENTRY, patiently
 from ..._runtime.crew import Crew
 from ..problem import kernel_arrays
 from .focus import Focus
@@ -85,7 +87,8 @@ def tiled(
             n_live = np.count_nonzero(matrix.keys[:, 0])
             if n_live == 0:
                 return
-            threshold = clusters.merge(
+            merge = partial(
+                clusters.merge,
                 matrix.keys,
                 matrix.partners,
                 int(_LEAST_JOINS * n_live) + 1,
@@ -93,6 +96,7 @@ def tiled(
                 _key(_PACE * _score(threshold or matrix.keys.max())),
                 _EXTRA_LEVELS,
             )
+            threshold = patiently(merge, STEPS_AN_ENTRY * matrix.keys.size)
             if threshold == 0:
                 return
             served = matrix.largest[matrix.keys[:, 0] >= threshold]

@@ -24,6 +24,7 @@ class Rotations:
     def __init__(self, budget: int) -> None:
         self.budget = budget
         self.count = 0
+        self.expected = 0  # Room for so many is taken at once, which spares copies.
         self.out_of_memory = False
         self._pairs = np.empty((0, 2), np.int32)
         self._sines = np.empty(0)
@@ -61,8 +62,10 @@ class Rotations:
         """Return space for the next rotations: less if budget or memory ends."""
         stop = min(self.count + wanted, self.budget)
         if stop > len(self._sines):
-            size = min(max(2 * stop, _FIRST_SIZE), self.budget)
-            if fits_in_memory(2 * size * BYTES_A_ROTATION):
+            size = min(max(2 * stop, _FIRST_SIZE, self.expected), self.budget)
+            if self.count < self.expected or fits_in_memory(
+                2 * size * BYTES_A_ROTATION
+            ):
                 pairs, sines = np.empty((size, 2), np.int32), np.empty(size)
                 pairs[: self.count], sines[: self.count] = self.pairs, self.sines
                 self._pairs, self._sines = pairs, sines

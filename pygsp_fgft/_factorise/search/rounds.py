@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
 from ..._basis.chain import Chain
 from ..._input.arrays import Array
+from ..._runtime.background import STEPS_AN_ENTRY, patiently
 from ..problem import Problem
 from . import engines
 from .engines import Batch
@@ -36,6 +38,8 @@ _DIAGONAL = 2e-15
 # at the hub of a large star: a round costs the same however little it does.
 _IDLE_ROUNDS = 64
 _IDLE_SHARE = 0.002
+# In the long run, the error falls at least as this power of the rotations.
+_LEAST_POWER = 0.45
 
 
 def width_for(n: int, planned: float) -> float:
@@ -45,7 +49,11 @@ def width_for(n: int, planned: float) -> float:
 
 
 class Search:
-    """A search for rotations, which can be resumed toward a lower error."""
+    """A search for rotations, which can be resumed toward a lower error.
+
+    Its working matrix, its rotations and its threads are let go at the end of a
+    ``with`` block. Left to the garbage collector, they would outlast the build.
+    """
 
     def __init__(
         self, problem: Problem, budget: int, width: float, parallel: bool, focus: Focus
@@ -53,13 +61,21 @@ class Search:
         self.rotations = Rotations(budget)
         self.exhausted = False  # Whether the engine has no more to give.
         self._problem = problem
-        self._width = width
+        self.width = width
         self._engine = engines.tiled if parallel else engines.one_at_a_time
         self._focus = focus
         self._diagonal = problem.matrix.diagonal()
         self._left = np.inf  # The squared norm off the diagonal, dropped or held.
         self._batches = self._passes()
         self._unused: Batch | None = None  # Applied by the engine, not yet taken.
+        self._history = [(0, 1.0)]  # The rotations and the error after each batch.
+
+    def __enter__(self) -> Search:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._batches.close()
+        self.rotations = Rotations(0)
 
     def advance(self, error: float = 0.0) -> tuple[Chain, Array]:
         """Go on until err_d is `error`, and return the rotations and the diagonal."""
@@ -71,6 +87,7 @@ class Search:
                 self.exhausted = True
                 break
             self._take(batch, goal)
+            self._history.append((rotations.count, self.error))
             self._problem.progress.report("Rotations", rotations.count, rotations.total)
         diagonal = self._diagonal.copy()
         if self._unused is not None:
@@ -83,6 +100,17 @@ class Search:
     def error(self) -> float:
         """The err_d of the rotations so far, by the engine's own account."""
         return float(np.sqrt(max(self._left, 0))) / (self._problem.norm or 1)
+
+    def foresee(self, error: float) -> float:
+        """Return the rotations that would reach `error`, if the trend so far holds."""
+        count = self.rotations.count
+        # The last ones are left out: the entries dropped have begun to hold them back.
+        early, late = np.interp([count / 4, count * 0.7], *np.transpose(self._history))
+        power = _LEAST_POWER
+        if 0 < late < early:
+            power = max(math.log(early / late) / math.log(4 * 0.7), power)
+        gain = min(max(self.error / error, 1), 1e9)
+        return count * gain ** (1 / power)
 
     def _chain(self) -> Chain:
         rotations = self.rotations
@@ -107,14 +135,17 @@ class Search:
         self.rotations.count += count
         self._left -= 2 * batch.pivots @ batch.pivots
 
-    def _passes(self) -> Iterator[Batch]:
+    def _passes(self) -> Generator[Batch]:
         """Yield batches, and renew the held matrix whenever it is stale."""
         problem = self._problem
-        rest = problem.matrix - sparse.diags(self._diagonal, format="csr")
+        steps = STEPS_AN_ENTRY * problem.matrix.nnz
+        diagonal = sparse.diags(self._diagonal, format="csr")
+        rest = patiently(lambda: problem.matrix - diagonal, steps)
         start, before = float(rest.data @ rest.data), np.inf
         idle = 0
         if self._engine is engines.tiled:
-            freed = free_hubs(rest, self._diagonal, self.rotations.budget // 2)
+            most = self.rotations.budget // 2
+            freed = patiently(partial(free_hubs, rest, self._diagonal, most), steps)
             if freed is not None:
                 self._left = start
                 batch, rest = freed
@@ -124,7 +155,7 @@ class Search:
             self._left = start
             left = max(self.rotations.budget - self.rotations.count, 1)
             for batch in self._engine(
-                rest, self._diagonal, self._focus, self._width, problem.n_threads, left
+                rest, self._diagonal, self._focus, self.width, problem.n_threads, left
             ):
                 yield batch
                 if self._engine is engines.tiled or len(batch.sines) == 0:
@@ -144,12 +175,12 @@ class Search:
     def _can_refresh(self) -> bool:
         columns = int(self._problem.sizes.max())
         cheap = columns * self.rotations.count <= _CHEAP_REFRESH
-        return cheap or columns <= 8 * self._width
+        return cheap or columns <= 8 * self.width
 
     def _refresh(self) -> tuple[sparse.csr_matrix, float]:
         """Renew the diagonal. Return the largest other entries and the norm of all."""
         problem, n = self._problem, self._problem.n
-        slots, keep = np.arange(n), int(self._width) // 2 + 1
+        slots, keep = np.arange(n), int(self.width) // 2 + 1
         ranks = problem.ranks(slots)
         energy, parts = 0.0, []
         for batch, values in problem.columns(self._chain(), slots, "Refresh"):
@@ -168,7 +199,8 @@ class Search:
             np.concatenate(part) for part in zip(*parts, strict=True)
         )
         rest = sparse.csr_matrix((data, (rows, columns)), shape=(n, n))
-        return _symmetric_union(rest), energy
+        steps = STEPS_AN_ENTRY * rest.nnz
+        return patiently(lambda: _symmetric_union(rest), steps), energy
 
 
 def _part(batch: Batch, chosen: Array) -> Batch:
