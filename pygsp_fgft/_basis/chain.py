@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from .._input.arrays import Array
 from .._kernels.stages import Stages
 from .._kernels.transform import Job, Plan
-from .coupling import coupling_of, group_couplings
+from .coupling import GROUP, Reflections, coupling_of, reflections_of
+from .rotations import Rotations
 from .transform import Transform
 
 # The type of each array, and its shape where the stage is absent (None: n).
@@ -26,6 +29,10 @@ _LAYOUT: dict[str, tuple[type, tuple[int | None, ...]]] = {
     "reflectors": (np.float64, (0, None)),
     "mode_slots": (np.int32, (None,)),
 }
+_TURNS = ("pairs", "sines")  # The arrays that `Rotations` holds.
+_REFLECTIONS = ("mirror_spans", "mirrors", "reflectors")
+_LINE_BYTES = 64
+_ALIGNED_SIZE = 2**18  # Values. Smaller results stay in the cache.
 _ORTHOGONALITY = 1e-11  # How far a stored stage may be from orthogonal.
 
 
@@ -51,40 +58,57 @@ class Chain(Transform):
     def __init__(self, n: int, like: Chain | None = None, /, **given: Array) -> None:
         """Arrays that are not given are those of `like`, with all made from them."""
         self.n = n
-        self._arrays: dict[str, Array] = {}
-        for name, (dtype, shape) in _LAYOUT.items():
-            if name in given:
-                array = np.require(given[name], dtype, ["C", "A"]).view()
-            elif like is not None:
-                array = like[name]
-            elif shape == (None,):
-                array = np.arange(n, dtype=dtype)
-            else:
-                array = np.zeros([n if size is None else size for size in shape], dtype)
-            array.flags.writeable = False
-            self._arrays[name] = array
-        reflectors = self._arrays["reflectors"]
-        self._couplings: Array = (
-            group_couplings(reflectors)
-            if like is None or "reflectors" in given
-            else like._couplings
-        )
-        stages = dict(self._arrays, couplings=self._couplings)
-        first, last = stages.pop("vertex_slots"), stages.pop("mode_slots")
-        self.stages = Stages(n, **stages)
-        self._plan = Plan(first, self.stages, last)
-        self.n_rotations = len(self._arrays["sines"])
+
+        def array_of(name: str) -> Array:
+            if name in given or like is None:
+                return _read_only(n, name, given.get(name))
+            return like[name]
+
+        self._arrays = {name: array_of(name) for name in _LAYOUT if name not in _TURNS}
+        if like is not None and like._keeps_rotations(given):
+            self._rotations: Rotations = like._rotations
+        else:
+            self._rotations = Rotations(n, array_of("pairs"), array_of("sines"))
+        if like is not None and given.keys().isdisjoint(_REFLECTIONS):
+            self._reflections: Reflections = like._reflections
+        else:
+            self._reflections = reflections_of(*(self[name] for name in _REFLECTIONS))
+        reflectors = self._arrays["reflectors"] = self._reflections.reflectors
+        self._made_plan: Plan | None = None
+        self.n_rotations = self._rotations.count
         self.n_multiplications = int(
             4 * self.n_rotations
             + self._arrays["block_values"].size
             + np.sum(2 * np.diff(self._arrays["mirror_spans"]) + 1)
             + 2 * reflectors.size
-            + len(reflectors) * self._couplings.shape[1]
+            + len(reflectors) * min(len(reflectors), GROUP)
         )
-        self.nbytes = sum(array.nbytes for array in self._arrays.values())
 
     def __getitem__(self, name: str) -> Array:
-        return self._arrays[name]
+        return self._rotations.array(name) if name in _TURNS else self._arrays[name]
+
+    @property
+    def nbytes(self) -> int:  # type: ignore[override]
+        """The memory held once the chain has run."""
+        arrays = sum(array.nbytes for array in self._arrays.values())
+        orders = 16 * self.n  # The plan has both permutations, each both ways.
+        program = self._rotations.program()
+        return arrays + orders + self._reflections.extra_bytes + program.nbytes
+
+    @property
+    def stages(self) -> Stages:
+        """All but the two permutations, for kernels that run them."""
+        return Stages(
+            self.n,
+            self._rotations.program(),
+            block_sizes=self["block_sizes"],
+            block_slots=self["block_slots"],
+            block_values=self["block_values"],
+            mirror_spans=self._reflections.spans,
+            mirrors=self["mirrors"],
+            reflectors=self._reflections.rows,
+            couplings=self._reflections.couplings,
+        )
 
     @cached_property
     def coupling(self) -> Array:
@@ -96,27 +120,27 @@ class Chain(Transform):
         return Chain(self.n, self, **arrays)
 
     def forward(self, x: Array, n_threads: int) -> Array:
-        out = np.empty(x.shape, x.dtype)
-        self._plan.run(Job.FORWARD, x, out, n_threads)
+        out = _empty(x.shape, x.dtype)
+        self._plan().run(Job.FORWARD, x, out, n_threads)
         return out
 
     def inverse(self, c: Array, n_threads: int) -> Array:
-        out = np.empty(c.shape, c.dtype)
-        self._plan.run(Job.INVERSE, c, out, n_threads)
+        out = _empty(c.shape, c.dtype)
+        self._plan().run(Job.INVERSE, c, out, n_threads)
         return out
 
     def analyze(self, x: Array, gains: Array, n_threads: int) -> Array:
-        out = np.empty((*x.shape, gains.shape[1]), x.dtype)
-        self._plan.run(Job.ANALYZE, x, out.reshape(self.n, -1), n_threads, gains)
+        out = _empty((*x.shape, gains.shape[1]), x.dtype)
+        self._plan().run(Job.ANALYZE, x, out.reshape(self.n, -1), n_threads, gains)
         return out
 
     def synthesize(self, x: Array, gains: Array, n_threads: int) -> Array:
-        out = np.empty(x.shape[:2], x.dtype)
-        self._plan.run(Job.SYNTHESIZE, x.reshape(self.n, -1), out, n_threads, gains)
+        out = _empty(x.shape[:2], x.dtype)
+        self._plan().run(Job.SYNTHESIZE, x.reshape(self.n, -1), out, n_threads, gains)
         return out
 
     def to_arrays(self) -> dict[str, Array]:
-        return dict(self._arrays)
+        return {name: self[name] for name in _LAYOUT}
 
     @classmethod
     def from_arrays(cls, n: int, arrays: Mapping[str, Array]) -> Chain:
@@ -125,7 +149,44 @@ class Chain(Transform):
             _check_rotations(n, arrays)
             _check_blocks(n, arrays)
             _check_reflections(n, arrays)
-        return cls(n, **arrays)
+        chain = cls(n, **arrays)
+        chain._plan()  # Or each of the threads that first use it would compile.
+        return chain
+
+    def _keeps_rotations(self, given: Mapping[str, Array]) -> bool:
+        changed = given.keys() & _TURNS
+        return all(self._rotations.lent(name, given[name]) for name in changed)
+
+    def _plan(self) -> Plan:
+        """Return the plan, made on first use: many chains of a build never run."""
+        if self._made_plan is None:
+            self._made_plan = Plan(
+                self["vertex_slots"], self.stages, self["mode_slots"]
+            )
+        return self._made_plan
+
+
+def _empty(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
+    """Return a result. A large one starts on a cache line, so panels touch fewer."""
+    size = math.prod(shape)
+    if size < _ALIGNED_SIZE:
+        return np.empty(shape, dtype)
+    spare = np.empty(size + _LINE_BYTES // dtype.itemsize, dtype)
+    first = -spare.ctypes.data % _LINE_BYTES // dtype.itemsize
+    return spare[first : first + size].reshape(shape)
+
+
+def _read_only(n: int, name: str, given: Array | None) -> Array:
+    """Return an array of a chain in its type. None stands for an absent stage."""
+    dtype, shape = _LAYOUT[name]
+    if given is not None:
+        array = np.require(given, dtype, ["C", "A"]).view()
+    elif shape == (None,):
+        array = np.arange(n, dtype=dtype)
+    else:
+        array = np.zeros([n if size is None else size for size in shape], dtype)
+    array.flags.writeable = False
+    return array
 
 
 def _require(sound: bool | np.bool_, name: str, fault: str) -> None:

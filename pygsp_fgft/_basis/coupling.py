@@ -6,6 +6,8 @@ lower triangular C is their coupling.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.linalg import lapack
 
@@ -16,6 +18,33 @@ from .._runtime.settings import serial_blas
 # time from the cache if they are few, and passes over the signals once for each group.
 GROUP = 24
 _FEW = 8  # Up to so many rows, holding BLAS to one thread takes longer than the sums.
+
+
+class Reflections(NamedTuple):
+    """A chain's mirrors and reflectors, as a transform applies them."""
+
+    spans: Array  # Of the mirrors that are applied one by one.
+    rows: Array  # The reflectors, perhaps after one mirror.
+    couplings: Array  # Of each group of those rows.
+    reflectors: Array  # As given, but a view of `rows`.
+
+    @property
+    def extra_bytes(self) -> int:
+        """The memory held beyond the chain's own arrays."""
+        return self.rows.nbytes - self.reflectors.nbytes + self.couplings.nbytes
+
+
+def reflections_of(spans: Array, mirrors: Array, reflectors: Array) -> Reflections:
+    """Let a mirror of most rows join the reflectors, which saves it two passes."""
+    count, n = reflectors.shape
+    joins = 2 * (spans[:, 1] - spans[:, 0].astype(np.int64)) > n
+    rows = reflectors
+    if count and joins.any():
+        span, spans = slice(*spans[joins][0]), spans[~joins]
+        rows = np.zeros((count + 1, n))
+        rows[0, span], rows[1:] = mirrors[span], reflectors
+        rows.flags.writeable = False
+    return Reflections(spans, rows, _group_couplings(rows), rows[len(rows) - count :])
 
 
 def coupling_of(reflectors: Array) -> Array:
@@ -30,7 +59,7 @@ def coupling_of(reflectors: Array) -> Array:
         return _by_blas(reflectors)
 
 
-def group_couplings(reflectors: Array) -> Array:
+def _group_couplings(reflectors: Array) -> Array:
     """Return the coupling of each group of rows, the last padded with zeros."""
     count = len(reflectors)
     if count <= _FEW:

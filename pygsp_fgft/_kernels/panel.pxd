@@ -1,22 +1,30 @@
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint32_t
 
 
 cdef extern from "simd/panel.h" nogil:
     enum:
         PANEL
-        GROUP
+        WIDEST
 
-    ctypedef struct Rotations:
-        const int32_t *pairs
-        const double *sines
-        const uint8_t *disjoint
-        int far
+    ctypedef struct Stars:
+        const uint32_t *runs
+        const int32_t *rows
+        const double *tangents
+        Py_ssize_t n_runs, n_rows, n_tangents
+
+    ctypedef struct Columns:
+        char *data
+        Py_ssize_t n, count, row_stride, column_stride
+        bint single
+
+    ctypedef struct Order:
+        const int32_t *slots
+        const int32_t *rows
 
     ctypedef struct WidthLoops:
-        void rotate(
-            double *x, Rotations all, Py_ssize_t start, Py_ssize_t stop, int undo
-        ) noexcept nogil
-        void multiply(
+        int signals, width
+        void rotate(double *x, const Stars *stars, int undo) noexcept nogil
+        void add_product(
             double *out, const double *a, Py_ssize_t stride, Py_ssize_t rows,
             Py_ssize_t columns, const double *x,
         ) noexcept nogil
@@ -24,10 +32,21 @@ cdef extern from "simd/panel.h" nogil:
             double *out, const double *a, Py_ssize_t stride, Py_ssize_t rows,
             Py_ssize_t columns, const double *x,
         ) noexcept nogil
+        void load(
+            double *x, Order order, Columns source, Py_ssize_t start, Py_ssize_t stop
+        ) noexcept nogil
+        void store(
+            const double *x, Order order, Columns target, Py_ssize_t start,
+            Py_ssize_t stop,
+        ) noexcept nogil
+        void scale(
+            double *x, Order order, const double *gains, Py_ssize_t start,
+            Py_ssize_t stop,
+        ) noexcept nogil
 
     ctypedef struct Loops:
-        WidthLoops single
-        WidthLoops panel
+        WidthLoops single, narrow, panel, wide, widest
+        WidthLoops float_panel, float_wide, float_widest
         void multiply_sparse(
             double *out, const int64_t *starts, const int32_t *columns,
             const double *values, Py_ssize_t rows, const double *x,

@@ -3,7 +3,7 @@
 from .cpu cimport path
 
 
-cdef extern from "simd/panel.h" nogil:
+cdef extern from "simd/panel_paths.h" nogil:
     const Loops **loops_of_path
 
 

@@ -9,7 +9,6 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.string cimport memset
 
-from .panel cimport GROUP
 from .team cimport edge
 
 import numpy as np
@@ -95,39 +94,3 @@ cdef class Scheduler:
             count += self.filled[quad]
             self.filled[quad], self.onward[quad] = 0, quad
         return count
-
-
-def find_disjoint(const int32_t[:, ::1] pairs):
-    """Return the `disjoint` flags of simd/panel.h, and one spare."""
-    cdef uint8_t[::1] flags = np.ones(pairs.shape[0] // GROUP + 1, np.uint8)
-    cdef Py_ssize_t quad, i, j
-    cdef const int32_t *rows
-    cdef int repeats
-    with nogil:
-        for quad in range(pairs.shape[0] // QUAD):
-            rows, repeats = &pairs[quad * QUAD, 0], 0
-            for i in range(2 * QUAD):
-                for j in range(i // 2 * 2):
-                    repeats |= rows[i] == rows[j]
-            flags[quad * QUAD // GROUP] &= not repeats
-    return flags.base
-
-
-def find_phases(const int32_t[:, ::1] pairs, Py_ssize_t n):
-    """Return a row for each phase: where it starts, changes halves, and stops.
-
-    An empty phase at each end brackets them.
-    """
-    cdef Py_ssize_t count = pairs.shape[0], middle = edge(n, 1), at = 0, start, turn
-    phases = [(0, 0, 0)]
-    while at < count:
-        start = at
-        while at < count and side_of(pairs[at, 0], pairs[at, 1], middle) == LOWER:
-            at += 1
-        turn = at
-        while at < count and side_of(pairs[at, 0], pairs[at, 1], middle) == UPPER:
-            at += 1
-        if min(turn - start, at - turn) >= LEAST_RUN:
-            phases.append((start, turn, at))
-        at += at == start
-    return np.array([*phases, (count, count, count)], np.int64)

@@ -1,12 +1,13 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t
 from libc.string cimport memcpy
 
-from .panel cimport PANEL, WidthLoops
+from .panel cimport WidthLoops
+from .program cimport Program
 from .team cimport Team
 
 
-cdef struct Panel:  # One thread's view of n rows of `width` values, 1 or PANEL.
+cdef struct Panel:  # One thread's view of n rows of the size of `width` doubles.
     double *rows  # Followed by scratch rows.
     int width
     const WidthLoops *loops
@@ -17,16 +18,15 @@ cdef inline void copy_row(double *to, const double *row, int width) noexcept nog
     if width == 1:
         to[0] = row[0]
     else:
-        memcpy(to, row, PANEL * sizeof(double))
+        memcpy(to, row, width * sizeof(double))
 
 
 @cython.final
 cdef class Stages:
-    cdef const int32_t[:, ::1] pairs, mirror_spans
-    cdef const int64_t[:, ::1] phases
-    cdef const uint8_t[::1] disjoint
+    cdef Program program
+    cdef const int32_t[:, ::1] mirror_spans
     cdef const int32_t[::1] block_sizes, block_slots
-    cdef const double[::1] sines, block_values, mirrors
+    cdef const double[::1] block_values, mirrors
     cdef const double[:, ::1] reflectors
     cdef const double[:, :, ::1] couplings
     cdef Py_ssize_t n, buffer_rows, scratch_rows
@@ -35,9 +35,6 @@ cdef class Stages:
     cdef void forward(self, Panel panel) noexcept nogil
     cdef void inverse(self, Panel panel) noexcept nogil
     cdef void rotate(self, Panel panel, bint undo) noexcept nogil
-    cdef void sweep(
-        self, Panel panel, Py_ssize_t start, Py_ssize_t stop, bint undo
-    ) noexcept nogil
     cdef void mix_blocks(self, Panel panel, bint undo) noexcept nogil
     cdef void mix_block(
         self, Panel panel, const int32_t *slots, const double *values, Py_ssize_t size,
@@ -47,7 +44,6 @@ cdef class Stages:
     cdef void reflect_groups(self, Panel panel, bint undo) noexcept nogil
     cdef void reflect(
         self, Panel panel, const double *normals, const double *coupling,
-        Py_ssize_t side,
-        Py_ssize_t count, Py_ssize_t start, Py_ssize_t size, bint undo,
+        Py_ssize_t side, Py_ssize_t count, Py_ssize_t start, Py_ssize_t size, bint undo,
     ) noexcept nogil
     cdef double *buffer(self, Panel panel, int half, int index) noexcept nogil

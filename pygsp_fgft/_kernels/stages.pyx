@@ -7,21 +7,20 @@ rounding is the same. Threads enter a stage together, and meet before they leave
 cimport cython
 from libc.string cimport memset
 
-from .panel cimport Rotations
+from .panel cimport WIDEST
 from .team cimport alone, edge, meet
-
-import numpy as np
-
-from .schedule import find_disjoint, find_phases
 
 cdef enum:
     # Below these sizes, one thread takes a block or a mirror whole.
     SHARED_BLOCK = 192
     SHARED_MIRROR = 2048
-    CACHED_ROWS = 20000  # Of a panel.
     BUFFERS = 3  # For each half.
 
 cdef double MINUS_TWO = -2
+
+
+cdef inline void clear(double *values, Py_ssize_t count) noexcept nogil:
+    memset(values, 0, count * sizeof(double))
 
 
 @cython.final
@@ -30,22 +29,20 @@ cdef class Stages:
     """The arrays of a chain, ready to apply. `Chain` documents them."""
 
     def __init__(
-        self, n, *, pairs, sines, block_sizes, block_slots, block_values, mirror_spans,
-        mirrors, reflectors, couplings,
+        self, n, Program program not None, *, block_sizes, block_slots, block_values,
+        mirror_spans, mirrors, reflectors, couplings,
     ):
-        self.n, self.pairs, self.sines = n, pairs, sines
+        self.n, self.program = n, program
         self.block_sizes, self.block_slots = block_sizes, block_slots
         self.block_values = block_values
         self.mirror_spans, self.mirrors = mirror_spans, mirrors
         self.reflectors, self.couplings = reflectors, couplings
-        self.disjoint = find_disjoint(pairs)
-        self.phases = phases = find_phases(pairs, n)
         largest = int(block_sizes.max(initial=1))
         self.buffer_rows = (max(largest, couplings.shape[1]) + 7) // 8 * 8
         self.scratch_rows = 2 * BUFFERS * self.buffer_rows + 8
-        self.work = n + 4 * len(sines) + len(block_values) + 2 * reflectors.size
+        self.work = n + 4 * program.count + len(block_values) + 2 * reflectors.size
         self.shared_work = (
-            8 * int(np.diff(phases).min(axis=1).sum())
+            4 * program.shared_count
             + (largest >= SHARED_BLOCK) * largest**2
             + 2 * reflectors.size
         )
@@ -63,33 +60,7 @@ cdef class Stages:
         self.rotate(panel, True)
 
     cdef void rotate(self, Panel panel, bint undo) noexcept nogil:
-        """Alternate between the phases and the rotations that lie between two."""
-        cdef Py_ssize_t step, gap, phase, n_gaps = self.phases.shape[0] - 1
-        cdef int half
-        for step in range(n_gaps):
-            gap = n_gaps - 1 - step if undo else step
-            if panel.team.first == 0:
-                self.sweep(panel, self.phases[gap, 2], self.phases[gap + 1, 0], undo)
-            meet(panel.team)
-            phase = gap if undo else gap + 1
-            for half in range(panel.team.first, panel.team.stop):
-                self.sweep(
-                    panel, self.phases[phase, half], self.phases[phase, half + 1], undo
-                )
-            meet(panel.team)
-
-    cdef void sweep(
-        self, Panel panel, Py_ssize_t start, Py_ssize_t stop, bint undo
-    ) noexcept nogil:
-        if start < stop:
-            panel.loops.rotate(
-                panel.rows,
-                Rotations(
-                    &self.pairs[0, 0], &self.sines[0], &self.disjoint[0],
-                    self.n > CACHED_ROWS,
-                ),
-                start, stop, undo,
-            )
+        self.program.run(panel.rows, panel.loops, panel.team, undo)
 
     cdef void mix_blocks(self, Panel panel, bint undo) noexcept nogil:
         cdef Team one = alone()
@@ -120,13 +91,13 @@ cdef class Stages:
         for half in range(panel.team.first, panel.team.stop):
             start = edge(size, half)
             count = edge(size, half + 1) - start
+            clear(after, count * width)
             if undo:
-                memset(after, 0, count * width * sizeof(double))
                 panel.loops.add_transposed(
                     after, values + start, size, size, count, before
                 )
             else:
-                panel.loops.multiply(
+                panel.loops.add_product(
                     after, values + start * size, size, count, size, before
                 )
             for i in range(count):
@@ -135,8 +106,8 @@ cdef class Stages:
                 )
 
     cdef void mirror(self, Panel panel) noexcept nogil:
-        cdef double[PANEL] overlap
-        cdef Py_ssize_t span, k, start, size
+        cdef double[WIDEST] overlap, amount
+        cdef Py_ssize_t span, start, size
         cdef const double *normal
         cdef double *rows
         for span in range(self.mirror_spans.shape[0]):
@@ -146,10 +117,11 @@ cdef class Stages:
             if size >= SHARED_MIRROR:
                 self.reflect(panel, normal, &MINUS_TWO, 1, 1, start, size, False)
             elif panel.team.first <= (2 * start >= self.n) < panel.team.stop:
-                panel.loops.multiply(overlap, normal, size, 1, size, rows)
-                for k in range(panel.width):
-                    overlap[k] *= -2
-                panel.loops.add_transposed(rows, normal, size, 1, size, overlap)
+                clear(overlap, WIDEST)
+                clear(amount, WIDEST)
+                panel.loops.add_product(overlap, normal, size, 1, size, rows)
+                panel.loops.add_transposed(amount, &MINUS_TWO, 1, 1, 1, overlap)
+                panel.loops.add_transposed(rows, normal, size, 1, size, amount)
         meet(panel.team)
 
     cdef void reflect_groups(self, Panel panel, bint undo) noexcept nogil:
@@ -165,29 +137,35 @@ cdef class Stages:
 
     cdef void reflect(
         self, Panel panel, const double *normals, const double *coupling,
-        Py_ssize_t side,
-        Py_ssize_t count, Py_ssize_t start, Py_ssize_t size, bint undo,
+        Py_ssize_t side, Py_ssize_t count, Py_ssize_t start, Py_ssize_t size, bint undo,
     ) noexcept nogil:
-        """Reflections of `size` rows at once: x += V' C V x, with C' to undo."""
+        """`count` reflections of `size` rows at once: x += V' C V x, with C' to undo.
+
+        The rows of C are `side` apart.
+        """
         cdef double *rows = panel.rows + start * panel.width
-        cdef double *overlaps = self.buffer(panel, panel.team.first, 0)
+        cdef double *overlaps
         cdef double *amounts = self.buffer(panel, panel.team.first, 1)
-        cdef Py_ssize_t i, low
+        cdef Py_ssize_t low
         cdef int half
         for half in range(panel.team.first, panel.team.stop):
             low = edge(size, half)
-            panel.loops.multiply(
-                self.buffer(panel, half, 2), normals + low, size, count,
-                edge(size, half + 1) - low, rows + low * panel.width,
+            overlaps = self.buffer(panel, half, 2)
+            clear(overlaps, count * panel.width)
+            panel.loops.add_product(
+                overlaps, normals + low, size, count, edge(size, half + 1) - low,
+                rows + low * panel.width,
             )
         meet(panel.team)
-        for i in range(count * panel.width):
-            overlaps[i] = self.buffer(panel, 0, 2)[i] + self.buffer(panel, 1, 2)[i]
-        if undo:
-            memset(amounts, 0, count * panel.width * sizeof(double))
-            panel.loops.add_transposed(amounts, coupling, side, count, count, overlaps)
-        else:
-            panel.loops.multiply(amounts, coupling, side, count, count, overlaps)
+        clear(amounts, count * panel.width)
+        for half in range(2):
+            overlaps = self.buffer(panel, half, 2)
+            if undo:
+                panel.loops.add_transposed(
+                    amounts, coupling, side, count, count, overlaps
+                )
+            else:
+                panel.loops.add_product(amounts, coupling, side, count, count, overlaps)
         for half in range(panel.team.first, panel.team.stop):
             low = edge(size, half)
             panel.loops.add_transposed(

@@ -1,9 +1,9 @@
 """Transform or filter signals, a panel at a time.
 
-A panel holds `width` signals, 1 or PANEL, as n rows in the chain's slot order. It
-goes through every stage while it is in cache. Threads take a panel each, or two
-share the only one. The width depends on the shape of the input alone, so results do
-not depend on the number of threads.
+A panel holds 1 to 64 signals, as n rows in the chain's slot order. It goes through
+every stage while it is in cache. Threads take a panel each, or two share the only
+one. Its shape depends on the input alone, so results do not depend on the number of
+threads.
 """
 
 cimport cython
@@ -14,8 +14,9 @@ from libc.stdint cimport int32_t, uintptr_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
-from .columns cimport Columns, Order, load, some_of, store
-from .panel cimport PANEL, Loops, WidthLoops, current_loops
+from .columns cimport load, some_of, store
+from .panel cimport PANEL, WIDEST, Columns, Loops, Order, WidthLoops, current_loops
+from .program cimport Program
 from .sharing cimport Account, book_alone, book_shared, may_share
 from .stages cimport Panel, Stages
 from .team cimport Team, alone, edge, join, meet, now
@@ -24,6 +25,8 @@ import numpy as np
 
 cdef enum:
     MOST_SINGLES = 2  # Up to this many signals go faster one by one than in a panel.
+    # With fewer rows, float32 signals are computed in float64, which costs little.
+    FLOAT_ROWS = 512
     THREADED_WORK = 100000  # Multiplications below which waking a thread costs more.
     SHARED_WORK = 300000  # The same, for two threads on one panel.
 
@@ -34,15 +37,14 @@ cpdef enum Job:
     SYNTHESIZE
 
 cdef struct Call:
-    const Loops *loops
+    const WidthLoops *loops  # Of the panels of signals.
+    const WidthLoops *feature_loops  # Of the panels of signals times filters.
     Job job
     Columns source
     Columns target
     const double *gains  # n x n_filters
     Py_ssize_t n_filters
     Py_ssize_t n_signals
-    int width  # Of the panels of signals.
-    int feature_width  # Of the panels of signals times filters.
     Py_ssize_t shares  # Tasks that divide the filters of one panel of signals.
 
 cdef Account sharing  # Of the process, and guarded by the GIL.
@@ -77,15 +79,43 @@ cdef both_ways(slots):
     return table
 
 
-cdef inline int width_for(Py_ssize_t count) noexcept nogil:
-    return 1 if count <= MOST_SINGLES else PANEL
+cdef const WidthLoops *loops_for(
+    Py_ssize_t count, bint floats, Program widest
+) except NULL:
+    """Choose the panel for so many signals, which `floats` lets hold float32.
+
+    The widest panels need a program that serves them. None rules them out.
+    """
+    cdef const Loops *loops = current_loops()
+    if count <= MOST_SINGLES:
+        return &loops.single
+    if count <= loops.narrow.signals:
+        return &loops.narrow
+    floats = floats and count > PANEL
+    cdef Py_ssize_t line = 2 * PANEL if floats else PANEL
+    if widest is not None and fills(count, 4 * line) and widest.serve_widest():
+        return &loops.float_widest if floats else &loops.widest
+    if fills(count, 2 * line):
+        return &loops.float_wide if floats else &loops.wide
+    return &loops.float_panel if floats else &loops.panel
+
+
+cdef inline bint fills(Py_ssize_t count, Py_ssize_t signals) noexcept nogil:
+    """Whether panels of `signals` beat those of half as many, on two threads.
+
+    They are about a sixth faster, but may leave more lanes empty.
+    """
+    return 5 * rounded_up(count, 2 * signals) <= 6 * rounded_up(count, signals)
+
+
+cdef inline Py_ssize_t rounded_up(Py_ssize_t count, Py_ssize_t unit) noexcept nogil:
+    return (count + unit - 1) // unit * unit
 
 
 cdef inline Panel panel_at(
-    double *rows, int width, const Loops *loops, Team *team
+    double *rows, const WidthLoops *loops, Team *team
 ) noexcept nogil:
-    cdef const WidthLoops *chosen = &loops.single if width == 1 else &loops.panel
-    return Panel(rows, width, chosen, team)
+    return Panel(rows, loops.width, loops, team)
 
 
 @cython.final
@@ -113,25 +143,29 @@ cdef class Plan:
         """
         cdef Call call
         cdef Columns table
-        call.loops, call.job = current_loops(), job
+        call.job = job
         call.source, call.target = columns_of(source), columns_of(target)
         call.n_signals = min(call.source.count, call.target.count)
         call.gains, call.n_filters = NULL, 1
         if gains is not None:
             table = columns_of(gains)
             call.gains, call.n_filters = <const double *>table.data, table.count
-        call.width = width_for(call.n_signals)
-        call.feature_width = max(call.width, width_for(call.n_filters))
+        call.loops = loops_for(
+            call.n_signals,
+            call.source.single and call.n_filters == 1 and self.stages.n >= FLOAT_ROWS,
+            self.stages.program if call.n_filters == 1 else None,
+        )
+        cdef Py_ssize_t each = min(call.loops.signals, call.n_signals)
+        call.feature_loops = loops_for(each * call.n_filters, False, None)
 
-        cdef Py_ssize_t n_tasks = (call.n_signals + call.width - 1) // call.width
+        cdef Py_ssize_t n_tasks = (call.n_signals + each - 1) // each
         if self.stages.work * call.n_signals * call.n_filters < THREADED_WORK:
             n_threads = 1
         call.shares = 1
         if job == ANALYZE:
             call.shares = min(
                 (n_threads + n_tasks - 1) // n_tasks,
-                (min(call.width, call.n_signals) * call.n_filters - 1)
-                // call.feature_width + 1,
+                (each * call.n_filters - 1) // call.feature_loops.signals + 1,
             )
         self.run_tasks(&call, n_tasks * call.shares, n_threads)
 
@@ -142,16 +176,16 @@ cdef class Plan:
         cdef bint shared = sharable and may_share(&sharing)
         cdef double[2] busy = [0, 0]
         cdef double started = now() if sharable else 0
-        cdef Py_ssize_t task, size = self.room(call.width)
+        cdef Py_ssize_t task, size = self.room(call.loops)
         if call.n_filters > 1:
-            size += self.room(call.feature_width)
+            size += self.room(call.feature_loops)
         n_threads = min(n_threads, n_tasks)
-        cdef void *memory = malloc(n_threads * size * sizeof(double) + 128)
+        cdef void *memory = malloc(n_threads * size * sizeof(double) + 256)
         if memory == NULL:
             raise MemoryError("No memory is left for the panels of a transform.")
-        # The first cache line counts a team's arrivals, and the panels follow.
-        cdef unsigned *arrivals = <unsigned *>((<uintptr_t>memory + 63) // 64 * 64)
-        cdef double *panels = <double *>arrivals + 8
+        # The first pair of cache lines counts a team's arrivals. The panels follow.
+        cdef unsigned *arrivals = <unsigned *>((<uintptr_t>memory + 127) // 128 * 128)
+        cdef double *panels = <double *>arrivals + 16
         arrivals[0] = 0
         with nogil:
             if shared:
@@ -168,16 +202,16 @@ cdef class Plan:
             self.book(call, shared, now() - started, busy[0])
 
     cdef book(self, const Call *call, bint shared, double elapsed, double busy):
-        kind = (<int>call.job, call.width, call.n_signals * call.n_filters)
+        kind = (<int>call.job, call.loops.signals, call.n_signals * call.n_filters)
         if shared:
             book_shared(&sharing, elapsed, busy, self.lone_seconds.get(kind, INFINITY))
         else:
             book_alone(&sharing, elapsed)
             self.lone_seconds[kind] = elapsed
 
-    cdef inline Py_ssize_t room(self, int width) noexcept nogil:
-        """The doubles in a panel and the scratch rows after it, in whole lines."""
-        return ((self.stages.n + self.stages.scratch_rows) * width + 7) // 8 * 8
+    cdef inline Py_ssize_t room(self, const WidthLoops *loops) noexcept nogil:
+        """The doubles in a panel and the scratch rows after it, in pairs of lines."""
+        return rounded_up((self.stages.n + self.stages.scratch_rows) * loops.width, 16)
 
     cdef double share_task(
         self, const Call *call, double *rows, Team team
@@ -196,9 +230,9 @@ cdef class Plan:
     cdef void run_task(
         self, const Call *call, Py_ssize_t task, double *rows, Team *team
     ) noexcept nogil:
-        cdef Panel panel = panel_at(rows, call.width, call.loops, team)
-        cdef Py_ssize_t first = task // call.shares * call.width
-        cdef Py_ssize_t count = min(call.width, call.n_signals - first)
+        cdef Panel panel = panel_at(rows, call.loops, team)
+        cdef Py_ssize_t first = task // call.shares * call.loops.signals
+        cdef Py_ssize_t count = min(call.loops.signals, call.n_signals - first)
 
         if call.job == INVERSE:
             load(panel, self.modes, some_of(call.source, first, count))
@@ -219,22 +253,15 @@ cdef class Plan:
             store(panel, self.vertices, some_of(call.target, first, count))
 
     cdef void scale(self, Panel panel, const double *gains) noexcept nogil:
-        cdef Py_ssize_t i, k, n = self.stages.n
-        cdef double gain
-        cdef double *row
-        for i in range(edge(n, panel.team.first), edge(n, panel.team.stop)):
-            row, gain = panel.rows + i * panel.width, gains[self.modes.rows[i]]
-            if panel.width == 1:
-                row[0] *= gain
-            else:
-                for k in range(PANEL):
-                    row[k] *= gain
+        panel.loops.scale(
+            panel.rows, self.modes, gains, edge(self.stages.n, panel.team.first),
+            edge(self.stages.n, panel.team.stop),
+        )
         meet(panel.team)
 
     cdef Panel features_after(self, const Call *call, Panel panel) noexcept nogil:
         return panel_at(
-            panel.rows + self.room(call.width), call.feature_width, call.loops,
-            panel.team,
+            panel.rows + self.room(call.loops), call.feature_loops, panel.team
         )
 
     cdef void spread_features(
@@ -263,7 +290,10 @@ cdef class Plan:
         cdef Panel features = self.features_after(call, coefficients)
         cdef Py_ssize_t total = n_signals * call.n_filters, start = 0, count
         if coefficients.team.first == 0:
-            memset(coefficients.rows, 0, self.stages.n * call.width * sizeof(double))
+            memset(
+                coefficients.rows, 0,
+                self.stages.n * coefficients.width * sizeof(double),
+            )
         while start < total:
             count = min(features.width, total - start)
             load(
@@ -279,12 +309,12 @@ cdef class Plan:
         Py_ssize_t count,
     ) noexcept nogil:
         """Move values through the gains, between signals and `count` features."""
-        cdef Py_ssize_t[PANEL] signal, kernel
+        cdef Py_ssize_t[WIDEST] signal, kernel
         cdef Py_ssize_t k, slot, n = self.stages.n
         cdef const double *gains
         cdef double *narrow
         cdef double *wide
-        for k in range(PANEL):  # Spare lanes repeat the last feature.
+        for k in range(features.width):  # Spare lanes repeat the last feature.
             signal[k] = (start + min(k, count - 1)) // call.n_filters
             kernel[k] = (start + min(k, count - 1)) % call.n_filters
         for slot in range(edge(n, features.team.first), edge(n, features.team.stop)):

@@ -31,6 +31,6 @@ def test_groups_and_the_whole_coupling_give_the_product(count):
 
 def test_a_chain_with_the_same_reflectors_does_not_couple_them_again(monkeypatch):
     chain, x = reflecting_chain(50, 30), np.eye(50)
-    monkeypatch.setattr(chain_module, "group_couplings", None)
+    monkeypatch.setattr(chain_module, "reflections_of", None)
     backward = chain.replace(mode_slots=np.arange(50)[::-1])
     np.testing.assert_array_equal(backward.forward(x, 1), chain.forward(x, 1)[::-1])

@@ -1,12 +1,12 @@
 /* One thread, or two that share a panel: each takes one half of every step. */
-#include <sched.h>
-#include <time.h>
+#include <unistd.h>
 
 #ifdef _OPENMP
 #include <omp.h>
 #else
 #define omp_get_num_threads() 1
 #define omp_get_thread_num() 0
+#define omp_get_wtime() 0.0
 #endif
 
 #if defined(__x86_64__)
@@ -15,9 +15,10 @@
 #define RELAX() ((void)0)
 #endif
 
-/* Steps take microseconds, so a thread waits awake. After this many looks its
- * partner has probably lost its core, and is offered this one. */
-#define PATIENCE 2000
+/* Steps take microseconds, so a thread waits awake for this many seconds. After that
+ * its partner has probably lost its core, and it takes naps to leave this one free. */
+#define PATIENCE 1e-4
+#define NAP_MICROSECONDS 30
 
 typedef struct {
     int first, stop;    /* The halves that this thread takes. */
@@ -26,12 +27,7 @@ typedef struct {
     double waited; /* Seconds. */
 } Team;
 
-static inline double now(void)
-{
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return time.tv_sec + 1e-9 * time.tv_nsec;
-}
+static inline double now(void) { return omp_get_wtime(); }
 
 static inline Team alone(void) { return (Team){0, 2, 0, 0, 0}; }
 
@@ -49,12 +45,11 @@ static inline void meet(Team *team)
     if (!team->arrivals) return;
     team->expected += 2;
     if (__atomic_add_fetch(team->arrivals, 1, __ATOMIC_ACQ_REL) == team->expected) return;
-    team->waited -= now();
-    for (long looks = 0;
-         (int)(__atomic_load_n(team->arrivals, __ATOMIC_ACQUIRE) - team->expected) < 0;
-         looks++) {
-        if (looks < PATIENCE) RELAX();
-        else sched_yield();
+    double started = now(), waited = 0;
+    while ((int)(__atomic_load_n(team->arrivals, __ATOMIC_ACQUIRE) - team->expected) < 0) {
+        if (waited < PATIENCE) RELAX();
+        else usleep(NAP_MICROSECONDS);
+        waited = now() - started;
     }
-    team->waited += now();
+    team->waited += waited;
 }

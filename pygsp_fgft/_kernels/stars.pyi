@@ -1,0 +1,1 @@
+# This module serves other kernels only.
