@@ -23,14 +23,18 @@ from ._basis.basis import ApproxBasis
 from ._basis.storage import load
 from ._factorise.eigh import approx_eigh
 from ._factorise.product import product_basis
+from ._files.graphs.read import read_graph
+from ._modes.exact import exact_modes
 
 __all__ = [
     "ApproxBasis",
     "approx_eigh",
     "approximate",
+    "exact_modes",
     "filter_error",
     "load",
     "product_basis",
+    "read_graph",
     "register",
     "unregister",
 ]

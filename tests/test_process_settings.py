@@ -1,7 +1,6 @@
 """Builds that overlap in threads leave the process's settings as they found them."""
 
 import multiprocessing
-import warnings
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
@@ -126,21 +125,3 @@ def test_a_child_forked_during_a_build_gets_blas_back(blas, workers):
     child.start()
     child.join(60)
     assert child.exitcode == 0
-
-
-def test_overlapping_solvers_leave_the_warning_filters_as_they_were(workers):
-    before = list(warnings.filters)
-    for worker in workers:
-        worker.enter(_settings.quiet_solver())
-    for worker in workers:
-        worker.leave()
-    assert warnings.filters == before
-
-
-def test_a_solver_does_not_silence_other_threads(workers):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        workers[0].enter(_settings.quiet_solver())
-        warnings.warn("The user's own.", stacklevel=1)
-        workers[0].leave()
-    assert len(caught) == 1

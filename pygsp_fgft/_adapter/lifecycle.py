@@ -12,21 +12,21 @@ from . import state, stock
 from .approximate import current_request
 from .laplacian import belongs_to
 from .methods import compute_approx_fourier_basis
+from .partial import compute_lowest_modes
 
 
 def compute_fourier_basis(self: Graph, *args: Any, **kwargs: Any) -> None:
     basis, request = state.basis_of(self), current_request()
-    if basis is None and (request is None or not request.covers(self)):
-        stock.compute_fourier_basis(self, *args, **kwargs)
-        return
     given = stock.bind(stock.compute_fourier_basis, self, *args, **kwargs).arguments
     n_modes, recompute = given.get("n_eigenvectors"), given.get("recompute", False)
-    if n_modes is not None and n_modes != self.N:
+    if n_modes is not None and n_modes != self.N and not state.defines_own_basis(self):
         if basis is None:
             # The caller counts on a G.U of that many columns.
-            stock.compute_fourier_basis(self, *args, **kwargs)
+            compute_lowest_modes(self, n_modes)
         else:
             _make_leading_modes_exact(self, basis, n_modes)
+    elif basis is None and (request is None or not request.covers(self)):
+        stock.compute_fourier_basis(self, *args, **kwargs)
     elif request is None:
         _replace_by_exact_basis(self)
     elif recompute or not state.holds_full_basis(self):

@@ -1,22 +1,23 @@
-"""A tight upper bound on the eigenvalues of a sparse symmetric matrix.
+"""Tight bounds on the eigenvalues of a sparse symmetric matrix.
 
 Lanczos builds polynomials p with ``norm(p(A) @ v) == 1``. If the start v has a
 share c along the top eigenvector, then ``p(lmax) <= 1 / c``. Since p rises beyond
 its last root, the point where it reaches 1 / c bounds lmax, and a random v has a
-very small c only with a very small probability.
+very small c only with a very small probability. The same holds at the low end.
 """
 
 from __future__ import annotations
 
 import math
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal
 
 from .._input.arrays import Array
 
-# The share of start vectors for which the bound could be too low.
+# The share of start vectors for which a bound could be wrong.
 _RISK = 1e-8
 # Relative widths of the bracket on lmax: stop at once, and stop when out of patience.
 _TIGHT, _ENOUGH = 1e-9, 5e-3
@@ -25,62 +26,109 @@ _PATIENCE, _MAX_STEPS, _STEPS_A_CHECK = 100, 1000, 10
 _ROUNDING = 1e-13
 
 
+class Range(NamedTuple):
+    """The spectrum lies within `low` and `high`, and reaches both inner values."""
+
+    low: float
+    inner_low: float
+    inner_high: float
+    high: float
+
+    @property
+    def norm(self) -> float:
+        """The largest magnitude of an eigenvalue is at least this."""
+        return max(abs(self.inner_low), abs(self.inner_high))
+
+
 def largest_eigenvalue_bound(matrix: Any, weights: Array) -> float:
     """Return a bound, within 0.5% of lmax and the same on every run.
 
     `matrix` is float64 CSR. Any positive `weights` are valid; the null vector of a
     Laplacian makes the bound exact on regular bipartite graphs.
     """
-    magnitudes = abs(matrix)
-    norm = float(magnitudes.sum(axis=1).max())
+    for step, found in _ranges(matrix, weights):
+        width = _TIGHT if step < _PATIENCE else _ENOUGH
+        slack = width * abs(found.inner_high) + 3 * _ROUNDING * found.norm
+        if found.high - found.inner_high <= slack:
+            break
+    return found.high
+
+
+def spectral_range(
+    matrix: Any, weights: Array, share: float, floor: float = -math.inf
+) -> Range:
+    """Return both ends, each to a `share` of the width. `floor` is a known bound."""
+    for _, found in _ranges(matrix, weights):
+        found = found._replace(low=max(found.low, floor))
+        slack = share * (found.inner_high - found.low) + 3 * _ROUNDING * found.norm
+        sure_low = found.low == floor or found.inner_low - found.low <= slack
+        if sure_low and found.high - found.inner_high <= slack:
+            break
+    return found
+
+
+def _ranges(matrix: Any, weights: Array) -> Iterator[tuple[int, Range]]:
+    """Yield ever tighter ranges: Gershgorin's discs, narrowed by Lanczos."""
+    diagonal = matrix.diagonal().real
+    radii = (abs(matrix) @ weights) / weights - np.abs(diagonal)
+    low, high = float(np.min(diagonal - radii)), float(np.max(diagonal + radii))
+    norm = max(-low, high)
     if norm == 0:
-        return 0.0
-    diagonal = matrix.diagonal()
-    discs = (magnitudes @ weights) / weights - np.abs(diagonal) + diagonal
-    bound = float(discs.max()) / norm
-    if abs(bound) > _ROUNDING:
-        bound = _lanczos_bound(matrix / norm, bound)
-    return (bound + _ROUNDING) * norm
+        yield 0, Range(0.0, 0.0, 0.0, 0.0)
+        return
+    for step, found in lanczos_ranges(
+        lambda x: matrix @ (x / norm), len(diagonal), low / norm, high / norm
+    ):
+        padded = found._replace(low=found.low - _ROUNDING, high=found.high + _ROUNDING)
+        yield step, Range(*(norm * value for value in padded))
 
 
-def _lanczos_bound(matrix: Any, bound: float) -> float:
-    """Tighten a known `bound` for a matrix of norm at most 1."""
-    n = matrix.shape[0]
+def lanczos_ranges(
+    apply: Callable[[Array], Array], n: int, low: float, high: float
+) -> Iterator[tuple[int, Range]]:
+    """Yield the steps taken and the range so far, of a symmetric operator.
+
+    `low` and `high` are known bounds, finite however loose.
+    """
     vector = np.random.default_rng(0).standard_normal(n)
     vector /= math.sqrt(_inner(vector, vector))
     previous, beta = np.zeros(n), 0.0
     alphas, betas = [], []
     for step in range(1, _MAX_STEPS + 1):
-        residual = matrix @ vector - beta * previous
+        residual = apply(vector) - beta * previous
         alpha = _inner(vector, residual)
         residual -= alpha * vector
         beta = math.sqrt(_inner(residual, residual))
         alphas.append(alpha)
         betas.append(max(beta, 1e-300))
-        exhausted = beta <= 1e-15
+        exhausted = beta <= 1e-15 * max(betas[0], abs(alphas[0]))
         if exhausted or step % _STEPS_A_CHECK == 0:
             roots = eigvalsh_tridiagonal(np.array(alphas), np.array(betas[:-1]))
             log_height = np.log(betas).sum() + math.log(math.sqrt(n) / _RISK)
-            bound = _crossing(roots, log_height, bound)
-            width = _TIGHT if step < _PATIENCE else _ENOUGH
-            if exhausted or bound - roots[-1] <= width * abs(roots[-1]) + _ROUNDING:
-                break
+            high = _crossing(roots, log_height, high)
+            low = -_crossing(-roots[::-1], log_height, -low)
+            yield step, Range(low, float(roots[0]), float(roots[-1]), high)
+            if exhausted:
+                return
         previous, vector = vector, residual / beta
-    return bound
 
 
 def _crossing(roots: Array, log_height: float, high: float) -> float:
     """Return where the monic polynomial reaches a height, or `high` if lower."""
-    low = float(roots[-1])
-    while high - low > _ROUNDING / 10:
-        middle = (low + high) / 2
-        if np.log(middle - roots).sum() < log_height:
-            low = middle
+    if high <= roots[-1]:
+        return high
+    # Distances from the last root fall by 4% each, from that of `high` to rounding.
+    distances = (high - roots[-1]) * 0.96 ** np.arange(1024)
+    below, above = len(distances), 0
+    while below - above > 1:
+        middle = (above + below) // 2
+        if np.log(distances[middle] + (roots[-1] - roots)).sum() < log_height:
+            below = middle
         else:
-            high = middle
-    return high
+            above = middle
+    return float(roots[-1] + distances[above])
 
 
 def _inner(a: Array, b: Array) -> float:
     # BLAS would round differently for each number of threads.
-    return float(np.einsum("i,i->", a, b))
+    return float(np.einsum("i,i->", a.conj(), b).real)

@@ -82,10 +82,12 @@ class Engine:
             out[...] = complex_rows(target)
         return out
 
-    def product(self, x: Array, n_threads: int) -> Array:
+    def product(self, x: Array, n_threads: int, out: Array | None = None) -> Array:
         """Return the matrix times n x s signals."""
         first_degree = np.array([[0.0], [1.0]])
-        return self.series(first_degree, (-1, 1), x[:, :, None], n_threads)[:, :, 0]
+        target = None if out is None else out[:, :, None]
+        found = self.series(first_degree, (-1, 1), x[:, :, None], n_threads, target)
+        return found[:, :, 0]
 
     def moments(
         self,

@@ -28,7 +28,7 @@ def eigenvalues(G: Graph) -> Array:
     n = vertex_count(G)
     if not (holds_full_basis(G) or defines_own_basis(G)):
         request = current_request()
-        if n > MAX_UNASKED_EIGH and not (request and request.covers(G)):
+        if n > MAX_UNASKED_EIGH and not (request and request.is_large(G)):
             raise ValueError(
                 f"This graph of {n:,} vertices has no full Fourier basis yet. Call "
                 "G.compute_approx_fourier_basis() first, or, for the exact basis "

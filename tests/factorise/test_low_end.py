@@ -5,12 +5,12 @@ import pygsp
 import pytest
 
 from pygsp_fgft import approx_eigh
-from pygsp_fgft._factorise.low_end import modes
+from pygsp_fgft._modes import choice, lowest
 
 
 @pytest.fixture
 def no_factorisation(monkeypatch):
-    monkeypatch.setattr(modes, "_LU_WORK_A_ROW", 0)
+    monkeypatch.setattr(choice, "_MEMORY_SHARE", 0)
 
 
 def assert_exact(L, basis, count):
@@ -27,9 +27,7 @@ def test_the_first_modes_are_exact_by_default(L):
 
 
 @pytest.mark.usefixtures("no_factorisation")
-@pytest.mark.parametrize("lifted", [0, 1], ids=["Lanczos", "LOBPCG"])
-def test_the_iterative_solvers_find_them_too(L, lifted, monkeypatch):
-    monkeypatch.setattr(modes, "_LIFTED", lifted)
+def test_they_are_found_with_no_factorisation_too(L):
     assert_exact(L, approx_eigh(L), 5)
 
 
@@ -108,8 +106,7 @@ def test_low_eigenvalues_are_nearer_the_true_ones_than_the_diagonal_is():
 @pytest.mark.parametrize("L", ["ring"], indirect=True)
 @pytest.mark.usefixtures("no_factorisation")
 def test_a_solver_that_fails_warns_and_leaves_a_sound_basis(L, monkeypatch, err_d):
-    monkeypatch.setattr(modes, "_BURSTS", 1)
-    monkeypatch.setattr(modes, "_BURST", 1)
+    monkeypatch.setattr(lowest, "_MOST_PASSES", 0)
     with pytest.warns(RuntimeWarning, match="did not converge: 1 of the lowest"):
         basis = approx_eigh(L)
     assert_exact(L, basis, 1)

@@ -1,0 +1,33 @@
+"""``G.compute_fourier_basis(n_eigenvectors=k)``, with no approximate basis."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pygsp.graphs import Graph
+
+from .._input.arguments import as_count
+from .._modes.exact import modes_at_end, with_fixed_signs
+from .._runtime.job import Job
+from .._runtime.machine import thread_count
+from .._runtime.progress import Progress
+from .laplacian import laplacian_of
+
+# PyGSP's own solver goes to the rounding of float64, and users count on that.
+_TOL = 1e-12
+
+
+def compute_lowest_modes(graph: Graph, n_eigenvectors: Any) -> None:
+    """Give the graph that many columns of ``G.U``, unless it has them."""
+    if getattr(graph, "_U", None) is not None and n_eigenvectors <= len(graph._e):
+        return
+    count = as_count("n_eigenvectors", n_eigenvectors, 1)
+    if count > graph.N:
+        raise ValueError(
+            f"n_eigenvectors must be at most the {graph.N} vertices, got {count}."
+        )
+    matrix, null_hint = laplacian_of(graph)
+    with Progress(None) as bar:
+        job = Job(thread_count(None), bar)
+        e, U = modes_at_end(matrix, count, "lowest", _TOL, job, null_hint)
+    vars(graph).update(_e=e, _U=with_fixed_signs(U))

@@ -1,0 +1,126 @@
+"""A block of vectors, and the best eigenpairs that their span holds.
+
+Products are cut by their shape alone, and each piece runs on one BLAS thread, so no bit
+depends on the number of threads.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import linalg
+
+from .._input.arrays import Array
+from .._runtime.job import Job
+from .._sparse.polynomial import Engine
+
+_WIDE = 192  # Columns from which inner products are cut by columns, and not by rows.
+_COLUMNS_A_PIECE = 128
+_VALUES_A_PIECE = 2**19
+_LONG = 2e7  # Multiplications that repay starting threads.
+_ORTHONORMAL = 2e-14
+
+
+def pass_seconds(n: int, width: int) -> float:
+    """Return the rough time of `Block.extract`, on two cores."""
+    return n * width * (1e-8 + 8e-11 * width) + 3e-10 * width**3
+
+
+class Block:
+    """Holds `vectors`, a C-ordered n x m array, and works on it in place.
+
+    After `extract`, they are orthonormal, `values` estimates their eigenvalues in
+    ascending order, and `residuals` holds each ``norm(A @ x - value * x)``.
+    """
+
+    def __init__(self, engine: Engine, vectors: Array, job: Job) -> None:
+        self.vectors = vectors
+        self.values = self.residuals = np.empty(0)
+        self._engine, self._job = engine, job
+        self._images = np.empty_like(vectors)
+        n, m = vectors.shape
+        height = max(_VALUES_A_PIECE // m, 512)
+        self._pieces = [slice(first, first + height) for first in range(0, n, height)]
+        self._long = n * m * m > _LONG
+
+    def extract(self) -> None:
+        """Replace the vectors by the best of their span (Rayleigh and Ritz)."""
+        x, job = self.vectors, self._job
+        try:
+            self.values, mixing = self._solve_projected()
+        except linalg.LinAlgError:  # The vectors are nearly dependent.
+            x[...] = job.map(np.linalg.qr, [x], self._long)[0][0]
+            self.values, mixing = self._solve_projected()
+
+        def mix(rows: slice) -> None:
+            self._images[rows] = x[rows]
+            np.matmul(self._images[rows], mixing, out=x[rows])
+
+        def squares(rows: slice) -> Array:
+            rest = self._images[rows]
+            rest -= x[rows] * self.values
+            return np.einsum("ij,ij->j", rest.conj(), rest).real
+
+        job.map(mix, self._pieces, self._long)
+        self._multiply()
+        self.residuals = np.sqrt(sum(job.map(squares, self._pieces, self._long)))
+
+    def is_orthonormal(self, columns: slice) -> bool:
+        """Tell, by a random probe, whether rounding has spared these vectors."""
+        x = self.vectors[:, columns]
+        probe = np.random.default_rng(0).standard_normal(x.shape[1])
+        excess = ((x @ probe).conj() @ x).conj() - probe
+        return bool(np.abs(excess).max(initial=0) <= _ORTHONORMAL * x.shape[1] ** 0.5)
+
+    def take(self, columns: slice | Array) -> tuple[Array, Array]:
+        """Return some values and their vectors. The block is spent."""
+        del self._images
+        return self.values[columns], np.ascontiguousarray(self.vectors[:, columns])
+
+    def _multiply(self) -> None:
+        self._engine.product(self.vectors, self._job.n_threads, self._images)
+
+    def _solve_projected(self) -> tuple[Array, Array]:
+        self._multiply()
+        overlaps = self._inner_products(self.vectors)
+        projected = self._inner_products(self._images)
+        lengths = np.sqrt(overlaps.diagonal().real)
+        if not np.all(lengths > 0):
+            raise linalg.LinAlgError
+        for matrix in (overlaps, projected):
+            matrix /= lengths
+            matrix /= lengths[:, None]
+        # With overlaps = R' R, the vectors times the inverse of R are orthonormal.
+        factor = linalg.cholesky(overlaps, overwrite_a=True, check_finite=False)
+        invert, reduce = linalg.get_lapack_funcs(
+            ("trtri", "hegst" if factor.dtype.kind == "c" else "sygst"), (factor,)
+        )
+        reduced = reduce(projected, factor, overwrite_a=True)[0]
+
+        # NumPy lets other threads run, so the inverse is found meanwhile.
+        (values, rotation), (inverse, _) = self._job.map(
+            lambda step: step(),
+            [lambda: np.linalg.eigh(reduced, "U"), lambda: invert(factor)],
+            len(factor) >= _WIDE,
+        )
+        multiply = linalg.get_blas_funcs("trmm", (inverse,))
+        return values, multiply(1.0, inverse, rotation) / lengths[:, None]
+
+    def _inner_products(self, others: Array) -> Array:
+        """Return ``vectors.H @ others``, of which only the upper triangle is sure."""
+        x, m = self.vectors, self.vectors.shape[1]
+        out = np.zeros((m, m), x.dtype, order="F")
+
+        def by_rows(rows: slice) -> Array:
+            return x[rows].conj().T @ others[rows]
+
+        def by_columns(first: int) -> None:
+            stop = first + _COLUMNS_A_PIECE
+            out[:stop, first:stop] = (
+                others[:, first:stop].conj().T @ x[:, :stop]
+            ).T.conj()
+
+        if m < _WIDE:
+            out += sum(self._job.map(by_rows, self._pieces, self._long))
+        else:
+            self._job.map(by_columns, range(0, m, _COLUMNS_A_PIECE)[::-1], self._long)
+        return out

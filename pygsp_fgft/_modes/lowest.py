@@ -1,0 +1,274 @@
+"""The lowest eigenpairs of a sparse symmetric matrix, by filtered subspace iteration.
+
+A block has a quarter more vectors than are wanted. Each pass filters it so that low
+modes rise over the others, and then extracts the best eigenpairs of its span. A block
+with a random start finds every copy of a repeated eigenvalue, which Lanczos can miss.
+See Zhou, Saad, Tiago and Chelikowsky, J. Comput. Phys. 219 (2006).
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._input.arrays import Array
+from .._runtime.job import Job
+from .._runtime.settings import serial_blas
+from .._sparse.null_space import NullSpace
+from .._sparse.polynomial import Engine
+from .amplifiers import OfInverse, OfMatrix
+from .block import Block
+from .bound import spectral_range
+from .choice import Choice
+from .dense import dense_bytes, dense_modes
+from .density import eigenvalue_counts
+
+_DENSE_ROWS = 256  # Up to here, a dense solver is the quickest.
+_DENSE_SHARE = 0.25  # It is also the quickest for this share of all modes.
+# Gains are natural logarithms. A pass may raise one vector's error this far above
+# another vector, before the block loses that vector to rounding.
+_MOST_GROWTH = 16.0
+_LEAST_ERROR = 1e-8  # Rounding, with a margin.
+_MOST_NULL_GROWTH = 30.0  # The null space is known exactly, so it may rise further.
+_AIM = 0.04  # Passes aim at this share of the tolerance.
+# The gap from the last mode wanted to the cut narrows by at most this factor a pass. In
+# a cluster larger than the block, the estimates alone would close it altogether.
+_NARROWING = 16.0
+_MOST_PASSES = 60
+_MOST_DEGREE = 100_000
+_COUNTED_WIDTH = 48  # From here, counting eigenvalues is cheaper than a pass to learn.
+_BLUR = 4  # In points of the count.
+_COLUMNS_A_DEGREE = 32  # At least so many columns are filtered to one degree.
+
+
+class Modes(NamedTuple):
+    """Eigenpairs in ascending order, of which the first `n_sound` have converged."""
+
+    values: Array
+    vectors: Array
+    n_sound: int
+    residual: float  # The largest, as a share of the matrix's norm.
+
+
+def block_width(count: int) -> int:
+    """Return the vectors that finding `count` modes takes: whole panels of 8."""
+    return 8 * math.ceil((1.25 * count + 4) / 8)
+
+
+def is_dense(n: int, count: int) -> bool:
+    """Tell whether `count` modes of n are left to the dense solver."""
+    return n <= _DENSE_ROWS or count >= _DENSE_SHARE * n
+
+
+def modes_memory(n: int, nnz: int, count: int) -> float:
+    """Return the most bytes that real modes take, apart from a sparse factor."""
+    if is_dense(n, count):
+        return dense_bytes(n, count)
+    width = block_width(count)
+    return 8.0 * (2 * n * width + 5 * width**2 + 60 * n) + 40.0 * nnz
+
+
+def lowest_modes(
+    matrix: Any,
+    count: int,
+    tol: float,
+    job: Job,
+    *,
+    null: NullSpace | None = None,
+    start: Array | None = None,
+    factor_bytes: float = math.inf,
+    seconds: float = math.inf,
+) -> Modes:
+    """Return the `count` lowest modes of a checked CSR matrix, outside `null`.
+
+    Residuals are at most `tol` times the matrix's norm. `start` may hold guesses of
+    the vectors. A sparse factor is used where it pays and fits in `factor_bytes`. The
+    search gives up at about `seconds` of estimated work, the same on every run.
+    """
+    n = matrix.shape[0]
+    if count == 0:
+        return Modes(np.empty(0), np.empty((n, 0), matrix.dtype), 0, 0.0)
+    if matrix.nnz == 0:
+        return Modes(np.zeros(count), np.eye(n, count, dtype=matrix.dtype), count, 0.0)
+    if is_dense(n - (null.count if null else 0), count):
+        return _densely(matrix, count, null, job)
+    with serial_blas():
+        search = _Search(matrix, count, tol, job, null, factor_bytes)
+        return search.run(start, seconds)
+
+
+def _densely(matrix: Any, count: int, null: NullSpace | None, job: Job) -> Modes:
+    n = matrix.shape[0]
+    rows = np.arange(n)
+    if null is not None:  # Isolated vertices are null vectors, and may be most of n.
+        rows = np.flatnonzero(np.bincount(null.labels)[null.labels] > 1)
+
+    def make() -> Array:
+        dense = matrix[rows][:, rows].toarray(order="F")
+        if null is not None:  # Lift the null space above the spectrum.
+            lift = 2 * abs(matrix).sum(axis=1).max()
+            vector, labels = null.vector[rows], null.labels[rows]
+            for j, column in enumerate(dense.T):
+                column += lift * vector[j] * vector * (labels == labels[j])
+        return dense
+
+    job.report("Dense eigenvectors")
+    values, found = dense_modes(make, count, job)
+    vectors = np.zeros((n, count), matrix.dtype)
+    vectors[rows] = found
+    return Modes(values, vectors, count, 0.0)
+
+
+class _Search:
+    """One run of the iteration. The *edge* is the last eigenvalue wanted."""
+
+    def __init__(
+        self,
+        matrix: Any,
+        count: int,
+        tol: float,
+        job: Job,
+        null: NullSpace | None,
+        factor_bytes: float,
+    ) -> None:
+        self._matrix, self._count, self._job, self._null = matrix, count, job, null
+        job.report("Exact modes", 0, count)
+        self._engine = Engine(matrix)
+        if null is None:
+            self._ends = spectral_range(matrix, np.ones(matrix.shape[0]), 0.05)
+        else:
+            self._ends = spectral_range(matrix, null.vector, 0.2, 0.0)
+        self._goal = tol * self._ends.norm
+        floor = None if null is None else 0.0
+        self._choice = Choice(
+            matrix, self._engine, self._ends, floor, factor_bytes, job
+        )
+        self._spent = 0.0  # Estimated seconds.
+
+    def run(self, start: Array | None, seconds: float) -> Modes:
+        count, top = self._count, self._choice.top
+        block, cut = self._first_block(start)
+        # A mode that the start lacks has only a random share in the spare vectors. It
+        # is sure to show once they have gained this much.
+        owed = 0.0 if start is None else math.log(30 * math.sqrt(len(block.vectors)))
+        cut = self._first_pass(block, cut)
+        gap, promised, before = cut - block.values[count - 1], math.inf, math.inf
+        for _ in range(_MOST_PASSES):
+            worst = float(block.residuals[:count].max())
+            self._job.report("Exact modes", self._n_sound(block), count)
+            if worst <= self._goal and owed <= 0:
+                if block.is_orthonormal(slice(count)):
+                    break
+                block.extract()
+                continue
+            if self._spent > seconds:
+                break
+            edge = block.values[count - 1]
+            if not worst <= before * math.exp(-0.6 * promised):
+                gap /= _NARROWING
+            # Vectors above the last cut are mere noise, and tell nothing of the next.
+            middle = block.values[(count + len(block.values)) // 2]
+            reach = min(block.values[-1], max(cut, middle))
+            gap = min(max(gap, reach - edge, 0.1 * self._goal), 0.7 * (top - edge))
+            cut = edge + gap
+            promised, before = self._pass(block, cut, owed), worst
+            owed -= promised
+        residual = float(block.residuals[:count].max()) / (self._ends.norm or 1)
+        n_sound = self._n_sound(block)
+        return Modes(*block.take(slice(count)), n_sound, residual)
+
+    def _n_sound(self, block: Block) -> int:
+        sound = block.residuals[: self._count] <= self._goal
+        return int(np.argmin(np.append(sound, False)))
+
+    def _first_block(self, start: Array | None) -> tuple[Block, float]:
+        """Return a block of guesses and noise, and a cut above the modes wanted."""
+        engine, ends, job = self._engine, self._ends, self._job
+        width = block_width(self._count)
+        vectors = np.empty((engine.n, width), self._matrix.dtype)
+        np.random.default_rng(0).random(out=vectors.view(np.float64))
+        vectors.view(np.float64)[...] -= 0.5
+        cut = float(self._matrix.diagonal().real.mean())
+        if start is not None and start.shape[1]:
+            given = min(start.shape[1], width - 4)
+            vectors[:, :given] *= 1e-8 / math.sqrt(engine.n)  # No guess is then zero.
+            vectors[:, :given] += start[:, :given]
+            guesses = Block(engine, self._deflated(vectors[:, :given].copy()), job)
+            guesses.extract()
+            known = min(given, self._count)
+            cut = min(
+                cut, ends.low + (guesses.values[known - 1] - ends.low) * width / known
+            )
+        elif width >= _COUNTED_WIDTH:
+            order = min(width, 256)
+            points, counts = eigenvalue_counts(
+                engine, (ends.low, self._choice.top), order, job
+            )
+            below = width + (self._null.count if self._null else 0)
+            # A cut that is too low costs a pass, so allow for the blur of the count.
+            cut = float(np.interp(1.05 * below, counts[:-_BLUR], points[_BLUR:]))
+        span = self._choice.top - ends.low
+        cut = min(max(cut, ends.low + 1e-9 * span), ends.low + 0.7 * span)
+        return Block(engine, self._deflated(vectors), job), cut
+
+    def _first_pass(self, block: Block, cut: float) -> float:
+        """Filter the first block, and return the cut that was used."""
+        low, width = self._ends.low, block.vectors.shape[1]
+        edge = low + (cut - low) * self._count / width
+        gain = math.log(self._ends.norm / self._goal) if self._goal else 1.0
+        amplifier = self._choice.amplifier(low, edge, cut, gain, width)
+        growth = _MOST_GROWTH
+        if isinstance(amplifier, OfInverse):
+            # Most of noise lies far above the cut, where a plain inverse damps best.
+            cut = min(cut, amplifier.cut)
+            for _ in range(2):
+                amplifier.apply(block.vectors, 0, cut, self._job)
+                self._deflated(block.vectors)
+                growth -= math.log1p((cut - low) / abs(low - amplifier.shift))
+        degree = growth / float(amplifier.rates(np.array(low), cut))
+        self._filter(amplifier, block.vectors, max(int(degree), 1), cut)
+        block.extract()
+        return cut
+
+    def _pass(self, block: Block, cut: float, owed: float) -> float:
+        """Filter what has not converged, and return the gain promised at the edge."""
+        values, residuals, count = block.values, block.residuals, self._count
+        gains = np.log(np.maximum(residuals[:count] / (_AIM * self._goal), 1))
+        gains[residuals[:count] <= self._goal] = 0
+        gains[-1] = max(gains[-1], owed)
+        lowest = max(values[0] - residuals[0], self._ends.low)
+        amplifier = self._choice.amplifier(
+            lowest, values[count - 1], cut, float(gains.max()), len(values)
+        )
+        rates = amplifier.rates(values[:count], cut)
+        errors = np.clip(residuals[:count] / (cut - values[:count]), _LEAST_ERROR, 1)
+        most = min(float(np.min((_MOST_GROWTH - np.log(errors)) / rates)), _MOST_DEGREE)
+        # Lower modes need lower degrees, and the spare vectors take the highest.
+        degrees = np.maximum.accumulate(
+            np.minimum(np.ceil(gains / rates), max(most, 1))
+        )
+        step = max(_COLUMNS_A_DEGREE, count // 128 * 16)
+        for first in range(0, len(values), step):
+            degree = int(degrees[min(first + step, count) - 1])
+            self._filter(amplifier, block.vectors[:, first : first + step], degree, cut)
+        block.extract()
+        return float(degrees[-1] * rates[-1])
+
+    def _filter(
+        self, amplifier: OfMatrix | OfInverse, x: Array, degree: int, cut: float
+    ) -> None:
+        self._spent += amplifier.seconds_a_degree * degree * x.shape[1]
+        most = _MOST_DEGREE
+        if self._null is not None:
+            most = int(_MOST_NULL_GROWTH / amplifier.rates(np.array(0.0), cut)) or 1
+        repeats = -(-degree // most)
+        for done in range(repeats):
+            amplifier.apply(x, (degree + done) // repeats, cut, self._job)
+            self._deflated(x)
+
+    def _deflated(self, x: Array) -> Array:
+        if self._null is not None:
+            self._null.remove(x)
+        return x
