@@ -17,6 +17,7 @@
 #   make no-openmp                  the same without OpenMP, as on macOS
 #   make aarch64                    the kernels' tests on ARM, under QEMU
 #   make mingw                      compile and link every extension for Windows
+#   make wine                       the kernels' tests on that build, under Wine
 #   make workflow                   check the wheels' workflow with actionlint
 #   make installed                  the README's example, from a wheel and a git URL
 
@@ -33,11 +34,11 @@ PARALLEL := --numprocesses auto --maxprocesses 4 --dist worksteal
 PYTEST := $(SHARING) "$(BIN)/python" -m pytest
 INSTALL := "$(BIN)/python" tools/install.py
 KERNELS := $(shell find pygsp_fgft -name '*.pyx' -o -name '*.px[di]' -o -name '*.h')
-KERNEL_TESTS := tests/kernels tests/factorise
+KERNEL_TESTS := tests/kernels tests/sparse tests/factorise
 PACKAGE := $(VENV)/.package
 
 .PHONY: setup demo test docs lint bench paper checked asan clean
-.PHONY: clang no-openmp aarch64 mingw workflow installed
+.PHONY: clang no-openmp aarch64 mingw wine workflow installed
 .NOTPARALLEL:
 .DELETE_ON_ERROR:
 
@@ -110,6 +111,9 @@ aarch64: $(PACKAGE) $(VENV)/.extra-test
 
 mingw: $(VENV)/.extra-test
 	tools/machines/mingw.sh
+
+wine: mingw $(PACKAGE)
+	$(SHARING) tools/machines/wine.sh tests/kernels $(ARGS)
 
 ACTIONLINT ?= actionlint
 

@@ -54,7 +54,7 @@ def test_only_value_error_comes_out(read, name, edits, options, form):
     except ValueError as fault:
         assert str(fault).startswith("Cannot read") and "\n" not in str(fault)
     else:
-        assert np.isfinite(G.W.data).all()
+        assert np.isfinite(G.W.tocsr().data).all()
         assert len(set(G.vertex_names)) == G.N
 
 

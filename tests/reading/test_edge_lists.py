@@ -111,6 +111,7 @@ def test_vertices_keep_their_names_and_are_sorted(read, content, names):
         ("Source,Target,Type,Id,Label,Weight\n1,2,Directed,0,,4\n", {}, {(1, 2): 4}),
         ("from,to,km,note\n1,2,3,ok\n", {}, both_ways([(1, 2, 3)])),
         ("1 2 {'km': 3, 'weight': 4}\n", {"weight": "km"}, both_ways([(1, 2, 3)])),
+        ("from,to\na;b,c\n", {}, both_ways([("a;b", "c", 1)])),
         ("weight,to,from\n3,1,2\n", {"directed": True}, {(2, 1): 3}),
         (
             "a,b,c,d\n1,2,3,4\n",
@@ -160,6 +161,7 @@ def test_what_the_file_or_the_caller_says_is_heeded(
         ("from,to,time\n1,2,1199145600\n", "Line 1 .* which is the weight"),
         ("id,a,b\n0,1,2\n", "Line 1 .* number the edges"),
         ("0,1,1\n1,0,1\n1,1,0\n", "Line 1.* adjacency matrix"),
+        (",a,b,c\na,0,1,1\nb,1,0,1\nc,1,1,0\n", "Line 1.* adjacency matrix"),
         ("person,friend\nann,bob\nbob,cy\n", "Line 1 may be a header"),
         ("1 2 3\n\n2 1 4\n", "Line 1 and line 3 .* 3.0 and 4.0.*directed=True"),
         ('1,2\n"2,3\n3,4\n', "Line 2 has a quote"),

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Compile every extension for 64-bit Windows with MinGW, and link it against a real
-# Windows Python. Nothing is run. WINDOWS_PYTHON names a folder that has that Python's
-# include/ and libs/. Without it, micromamba fetches conda-forge's.
+# Windows Python. wine.sh runs them. WINDOWS_PYTHON names that Python's folder.
+# Without it, micromamba fetches conda-forge's.
 set -euo pipefail
 gcc=x86_64-w64-mingw32-gcc
 command -v $gcc >/dev/null || {
@@ -15,7 +15,7 @@ if [ ! -e "$root/include/Python.h" ]; then
         exit 1
     }
     echo "Fetching conda-forge's Python for Windows."
-    micromamba create --quiet --yes --prefix "$root" --platform win-64 --no-deps \
+    micromamba create --quiet --yes --prefix "$root" --platform win-64 \
         --channel conda-forge python=3.11
 fi
 root=$(cd "$root" && pwd)

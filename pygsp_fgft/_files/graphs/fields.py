@@ -6,11 +6,13 @@ import csv
 import re
 from collections.abc import Callable, Sequence
 
+from .columns import names_both_ends
 from .weights import looks_numeric
 
 SPACES = " "  # As a separator, it stands for any run of spaces and tabs.
 # A spreadsheet's #N/A or #REF! is a damaged row, not a comment.
 COMMENT = re.compile(r"""\s*(?:"?[#%]\s|#(?!N/A|[A-Z/0]+[!?])|%|//)""")
+_QUOTED = re.compile(r'"[^"]+"')
 _LAST_COMMENT = re.compile(r'(?<=\s)(?:#|//)\s[^"]*$')
 
 
@@ -81,13 +83,19 @@ def split_regular(text: str, separator: str, width: int) -> list[list[str]] | No
 
 def find_separator(lines: Sequence[str]) -> str:
     """Return the separator of these lines. Titles come first, so later ones decide."""
+    for line in lines[:3]:  # A header is the best witness: names may hold any sign.
+        for mark in ";|,":
+            if mark in lines[-1] and names_both_ends(split_or_whole(line, mark)):
+                return mark
     lines = lines[len(lines) // 3 :]
 
     def most(test: Callable[[str], bool]) -> bool:
         return 2 * sum(map(test, lines)) >= len(lines)
 
     def splits(separator: str) -> bool:
-        return most(lambda line: len(split_or_whole(line, separator)) > 1)
+        return most(
+            lambda line: len(split_or_whole(_QUOTED.sub("x", line), separator)) > 1
+        )
 
     if splits("\t") and not most(_pads_commas):
         return SPACES if most(_has_numbers_between_tabs_and_spaces) else "\t"

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from . import columns, fields
 from .options import Options
-from .text import shown
 from .weights import looks_numeric
 
 _MOST_TITLES = 20
 _MISSING = re.compile(r"|n/?a|nan|null|none|[-+]?inf(inity)?|[-?]|#.*", re.IGNORECASE)
+_ZERO = re.compile(r"0[.,0e+]*")
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\s+(\w+)")
 _SNAP = re.compile(r"[#%]\s*(un)?directed\b", re.IGNORECASE)
 _SEPARATOR_HINT = re.compile(r'"?sep=([,;|\t])"?')  # Excel's.
@@ -59,8 +59,8 @@ def detect(lines: Sequence[tuple[int, str]], options: Options) -> Layout:
     snap = next(filter(None, map(_SNAP.match, comments)), None)
     if konect and not header:
         header = ["source", "target", "weight", "timestamp"][:width]
-    if not header and options.weight is None:
-        _refuse_a_matrix(edges, line)
+    if options.weight is None:
+        _refuse_a_matrix(header, edges, line)
     regular = [row for row in edges if len(row) <= width] or [edges[0][:width]]
     return Layout(
         separator,
@@ -145,11 +145,15 @@ def _commented_header(comments: list[str], separator: str, width: int) -> list[s
     return []
 
 
-def _refuse_a_matrix(rows: list[list[str]], line: int) -> None:
+def _refuse_a_matrix(header: list[str], rows: list[list[str]], line: int) -> None:
     """Wider matrices are stopped by their many columns, but not one of three."""
-    square = len(rows) == 3 and rows == list(map(list, zip(*rows, strict=False)))
-    if square and all(re.fullmatch(r"0[.,0e+]*", rows[i][i]) for i in range(3)):
+    if header:
+        doubtful = len(rows) > 1 and header[1:] == [row[0] for row in rows]
+    else:
+        mirrored = len(rows) == 3 and rows == list(map(list, zip(*rows, strict=False)))
+        doubtful = mirrored and all(_ZERO.fullmatch(rows[i][i]) for i in range(3))
+    if doubtful:
         raise ValueError(
-            f"Line {line}, {shown(' '.join(rows[0]))}, starts what may be an adjacency "
-            "matrix. If it is, save it as .npy. If these are edges, pass weight=2."
+            f"Line {line} starts what may be an adjacency "
+            "matrix. If it is, save it as .npy. If these are edges, pass weight=COLUMN."
         )
