@@ -106,7 +106,9 @@ def _report(G: Any, name: str) -> None:
     directed = ", directed (its Laplacian is symmetrised)" if G.is_directed() else ""
     print(f"{name}: {n:,} vertices, {G.Ne:,} edges{directed}", flush=True)
     if hasattr(G, "vertex_names"):
-        first = ", ".join(map(ascii, G.vertex_names[:5].tolist()))
+        first = ", ".join(map(repr, G.vertex_names[:5].tolist()))
+        code = sys.stdout.encoding or "utf-8"  # A terminal may lack some letters.
+        first = first.encode(code, "backslashreplace").decode(code)
         print(f"  Its vertices, in the order of a signal: {first}{', ...' * (n > 5)}")
     start = time.perf_counter()
     G.compute_approx_fourier_basis()

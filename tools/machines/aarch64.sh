@@ -58,17 +58,18 @@ CC=aarch64-linux-gnu-gcc LDSHARED="aarch64-linux-gnu-gcc -shared" \
 # Each set of vector loops is compiled into functions named *_portable. fmla and fmls
 # on a register v0.2d or v0.4s are NEON's fused multiply-adds.
 echo "NEON fused multiply-adds in the portable path:"
-checked=0
+total=0
 for module in pygsp_fgft/_kernels/*.so; do
     loops=$(aarch64-linux-gnu-objdump -d "$module" |
         awk '/^[0-9a-f]+ </ { inside = /_portable/ } inside')
     [ -n "$loops" ] || continue
     count=$(grep -cE 'fml[as]\s+v[0-9]+\.(2d|4s)' <<<"$loops" || true)
     echo "  $(basename "$module" .so): $count"
-    [ "$count" -gt 0 ] || exit 1
-    checked=$((checked + 1))
+    # Loops that only move numbers have none, and no plain multiplication either.
+    if [ "$count" = 0 ] && grep -qE 'fmul\s' <<<"$loops"; then exit 1; fi
+    total=$((total + count))
 done
-[ "$checked" -gt 0 ] || { echo "No portable path was found." >&2; exit 1; }
+[ "$total" -gt 0 ] || { echo "None was found." >&2; exit 1; }
 
 PYTHONPATH=$checkout python "$checkout/tools/machines/agree.py" save saved
 "$root/usr/bin/emulated" "$checkout/tools/machines/agree.py" compare saved

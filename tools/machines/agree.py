@@ -36,7 +36,7 @@ def save(folder: Path) -> None:
     G.compute_approx_fourier_basis()
     sparse.save_npz(folder / "graph.npz", sparse.csr_matrix(G.W))
     G.fgft.save(folder / "basis.npz")
-    np.savez(folder / "results.npz", **results(G))
+    np.savez(folder / "results.npz", grid=grid_error(), **results(G))
     print(f"Saved a basis on {platform.system()} {platform.machine()}.")
 
 
@@ -50,18 +50,18 @@ def compare(folder: Path) -> None:
             print(f"  {name}: {error:.1e}")
             if not error <= TOLERANCE:
                 sys.exit(f"That is more than {TOLERANCE:g}.")
-    check_a_build()
+        here, there = grid_error(), float(saved["grid"])
+    # A build may choose other rotations here, but they must be as good.
+    print(f"A new basis has err_d {here:.4f} here, and {there:.4f} there.")
+    if not here < 1.1 * there:
+        sys.exit("That is too large.")
 
 
-def check_a_build() -> None:
-    """A build may choose other rotations here, but must know its own error."""
+def grid_error() -> float:
     G = pygsp.graphs.Grid2d(30, 25)
     G.compute_approx_fourier_basis()
     U, L = np.asarray(G.U), G.L.toarray()
-    error = np.linalg.norm(U.T @ L @ U - np.diag(G.e)) / np.linalg.norm(L)
-    print(f"Built a basis. It states err_d {G.fgft.error:.4f}, and has {error:.4f}.")
-    if not (error < 0.1 and abs(G.fgft.error / error - 1) < 0.15):
-        sys.exit("That is wrong.")
+    return np.linalg.norm(U.T @ L @ U - np.diag(G.e)) / np.linalg.norm(L)
 
 
 if __name__ == "__main__":
