@@ -21,6 +21,7 @@ cdef class Entries:
     cdef Py_ssize_t n_parts, taken
 
     cdef void count_part(self, Py_ssize_t part) noexcept nogil
+    cdef Py_ssize_t first_run(self, Py_ssize_t part) noexcept nogil
     cdef void deal_part(self, Py_ssize_t part) noexcept nogil
     cdef bint deal_some(self) noexcept nogil
     cdef Py_ssize_t size(self) noexcept nogil

@@ -15,20 +15,70 @@ from .tile cimport TILE, Entry
 
 import numpy as np
 
+cdef extern from *:
+    void prefetch "__builtin_prefetch"(const void *address) noexcept nogil
+
 cdef enum:
     ENTRIES_A_PART = 1 << 24  # Between two looks at Ctrl-C.
+    # Entries go through each short loop so many at a time. Then the arithmetic is
+    # vectorised, and no load has to wait to learn where an earlier store goes.
+    BATCH = 256
 
-cdef struct Ends:  # The seats of an entry's row and column.
-    uint32_t row, column
 
-
-cdef inline Ends owned(uint32_t a, uint32_t b) noexcept nogil:
-    """Put first the seat whose tile owns the entry between seats a and b.
+cdef inline uint32_t owner_of(uint32_t a, uint32_t b) noexcept nogil:
+    """Return which of two seats has the tile that owns the entry between them.
 
     The tiles' parity decides, so that each owns about half of what its rows have.
     """
-    cdef uint32_t swap = (a ^ b) & -((((a ^ b) // TILE) ^ (a > b)) & 1)
-    return Ends(a ^ swap, b ^ swap)
+    return a ^ ((a ^ b) & -((((a ^ b) // TILE) ^ (<int32_t>a > <int32_t>b)) & 1))
+
+
+cdef inline void count_batch(
+    uint32_t *addresses, const float *values, Py_ssize_t size, const uint32_t *moves,
+    const uint32_t *own_moves, int64_t *counts, float *inners,
+) noexcept nogil:
+    """Move the addresses to the new seats of their columns, and count their owners."""
+    cdef uint32_t[BATCH] rows, columns, tiles, spots
+    cdef uint32_t a, b, is_inner
+    cdef Py_ssize_t i
+    for i in range(size):
+        a = addresses[i]
+        rows[i], columns[i] = own_moves[a % TILE], moves[a // TILE]
+    for i in range(size):
+        a, b = rows[i], columns[i]
+        addresses[i] = b * TILE + addresses[i] % TILE
+        tiles[i] = owner_of(a, b) // TILE
+        # An entry between two tiles lands on the diagonal, where nobody looks.
+        is_inner = -<uint32_t>((a ^ b) // TILE == 0)
+        spots[i] = a * TILE + (a ^ ((a ^ b) & is_inner)) % TILE
+    for i in range(size):
+        counts[tiles[i]] += 1
+        inners[spots[i]] = values[i]
+
+
+cdef inline void deal_batch(
+    const uint32_t *addresses, const float *values, Py_ssize_t size,
+    const uint32_t *own_moves, int64_t *cursors, Entry *dealt,
+) noexcept nogil:
+    cdef uint32_t[BATCH] rows, tiles
+    cdef Entry[BATCH] entries
+    cdef uint32_t a, b, owner
+    cdef int64_t[BATCH] spots
+    cdef Py_ssize_t i
+    for i in range(size):
+        rows[i] = own_moves[addresses[i] % TILE]
+    for i in range(size):
+        a, b = rows[i], addresses[i] // TILE
+        owner = owner_of(a, b)
+        tiles[i] = owner // TILE
+        entries[i].address = (a ^ b ^ owner) * TILE + owner % TILE
+        entries[i].value = values[i]
+    for i in range(size):
+        spots[i] = cursors[tiles[i]]
+        cursors[tiles[i]] = spots[i] + 1
+        prefetch(dealt + spots[i] + 8)  # The hand's next cache line.
+    for i in range(size):
+        dealt[spots[i]] = entries[i]
 
 
 @cython.final
@@ -82,27 +132,21 @@ cdef class Entries:
         return part + 1 < self.n_parts
 
     cdef void count_part(self, Py_ssize_t part) noexcept nogil:
-        cdef int64_t *counts = &self.cursors[part, 0]
-        cdef const uint32_t *moves = &self.moves[0]
-        cdef const uint32_t *addresses = &self.addresses[0]
-        cdef const float *values = &self.values[0]
-        cdef float *inners = &self.inners[0, 0]
-        cdef float[1] elsewhere
-        cdef (float *)[2] targets  # An index, since a branch would be mispredicted.
-        cdef Py_ssize_t run, i, start
-        cdef uint32_t a, b
-        memset(counts, 0, self.n_hands * sizeof(int64_t))
-        targets[0] = elsewhere
-        for run in range(
-            part * self.n_runs // self.n_parts, (part + 1) * self.n_runs // self.n_parts
-        ):
-            start = self.run_starts[run]
-            for i in range(start, start + self.run_sizes[run]):
-                a = moves[run * TILE + addresses[i] % TILE]
-                b = moves[addresses[i] // TILE]
-                counts[owned(a, b).row // TILE] += 1
-                targets[1] = inners + <size_t>a * TILE + b % TILE
-                targets[(a ^ b) < TILE][0] = values[i]
+        cdef Py_ssize_t run, at, stop
+        memset(&self.cursors[part, 0], 0, self.n_hands * sizeof(int64_t))
+        for run in range(self.first_run(part), self.first_run(part + 1)):
+            stop = self.run_starts[run] + self.run_sizes[run]
+            at = self.run_starts[run]
+            while at < stop:
+                count_batch(
+                    &self.addresses[at], &self.values[at], min(stop - at, <int>BATCH),
+                    &self.moves[0], &self.moves[run * TILE], &self.cursors[part, 0],
+                    self.inner(0),
+                )
+                at += BATCH
+
+    cdef Py_ssize_t first_run(self, Py_ssize_t part) noexcept nogil:
+        return part * self.n_runs // self.n_parts
 
     def make_hands(self):
         """Turn the counts into places, after which `deal_some` can run."""
@@ -124,27 +168,22 @@ cdef class Entries:
         return part < self.n_parts
 
     cdef void deal_part(self, Py_ssize_t part) noexcept nogil:
-        cdef int64_t *cursors = &self.cursors[part, 0]
-        cdef const uint32_t *moves = &self.moves[0]
-        cdef const uint32_t *addresses = &self.addresses[0]
-        cdef const float *values = &self.values[0]
-        cdef Entry *dealt = &self.dealt[0]
-        cdef Py_ssize_t run, i, start, at
-        cdef Ends ends
-        for run in range(
-            part * self.n_runs // self.n_parts, (part + 1) * self.n_runs // self.n_parts
-        ):
-            start = self.run_starts[run]
-            for i in range(start, start + self.run_sizes[run]):
-                ends = owned(
-                    moves[run * TILE + addresses[i] % TILE], moves[addresses[i] // TILE]
+        cdef Py_ssize_t run, at, stop
+        for run in range(self.first_run(part), self.first_run(part + 1)):
+            stop = self.run_starts[run] + self.run_sizes[run]
+            at = self.run_starts[run]
+            while at < stop:
+                deal_batch(
+                    &self.addresses[at], &self.values[at], min(stop - at, <int>BATCH),
+                    &self.moves[run * TILE], &self.cursors[part, 0], &self.dealt[0],
                 )
-                at = cursors[ends.row // TILE]
-                cursors[ends.row // TILE] = at + 1
-                dealt[at] = Entry(ends.column * TILE + ends.row % TILE, values[i])
+                at += BATCH
 
     cdef float *inner(self, Py_ssize_t tile) noexcept nogil:
-        """The entries among a tile's rows. The engine zeroes them after each round."""
+        """The entries among a tile's rows, each on one side of a meaningless diagonal.
+
+        The engine zeroes them after each round.
+        """
         return &self.inners[tile, 0]
 
     cdef const Entry *hand(self, Py_ssize_t tile) noexcept nogil:

@@ -28,15 +28,11 @@ cdef extern from "simd/tile.h" nogil:
     ctypedef struct Place:
         int32_t group
         uint8_t offset, size, first_turn, n_turns
-        float as_low, as_high
-
-    ctypedef struct Reach:
-        pass
 
     ctypedef struct Spread:
         float *strips
         int32_t *seats
-        Reach *reaches
+        int32_t *first_strip
         int32_t *groups
         int32_t *kept
         const Place *places
@@ -53,8 +49,7 @@ cdef extern from "simd/tile.h" nogil:
             const float *tile, const Lanes *lanes, float cut
         ) noexcept nogil
         void open(
-            Spread *spread, int32_t tile, const Entry *entries, Py_ssize_t count,
-            float least_mass,
+            Spread *spread, int32_t tile, const Entry *entries, Py_ssize_t count
         ) noexcept nogil
         void scatter(
             Spread *spread, const Entry *entries, Py_ssize_t count, const float *factors

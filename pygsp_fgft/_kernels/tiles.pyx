@@ -17,7 +17,7 @@ from .focus cimport Focus, weigh
 from .givens cimport tangent
 from .pieces cimport fetch_add
 from .tile cimport (CANDIDATES, MOST_TURNS, OWN_STRIPS, TILE, Entry, Lanes, Loops,
-                    Member, Place, Reach, Spread, Survey, Turn, list_set_bits,
+                    Member, Place, Spread, Survey, Turn, list_set_bits,
                     loops_of_path)
 
 import numpy as np
@@ -40,7 +40,6 @@ cdef struct Tile:  # Its members and turns are apart, since other tiles read the
 
 cdef struct Limits:
     float drop  # The size up to which entries are dropped.
-    float least_mass  # See `open` in simd/tile.h.
     double growth, spare  # A tile keeps at most growth * its entries + spare.
 
 
@@ -129,7 +128,7 @@ cdef class TiledMatrix:
         cdef Spread *spread = <Spread *>self.allocate(sizeof(Spread))
         spread.strips = <float *>self.allocate(most * TILE * sizeof(float))
         spread.seats = <int32_t *>self.allocate(most * sizeof(int32_t))
-        spread.reaches = <Reach *>self.allocate(n_seats * sizeof(Reach))
+        spread.first_strip = <int32_t *>self.allocate(n_seats * sizeof(int32_t))
         spread.groups = <int32_t *>self.allocate(most * sizeof(int32_t))
         spread.kept = <int32_t *>self.allocate(most * sizeof(int32_t))
         spread.places, spread.members = self.places, self.members
@@ -180,6 +179,7 @@ cdef class TiledMatrix:
         for p in range(TILE):
             for q in range(TILE):
                 inner[p * TILE + q] = given[p * TILE + q] + given[q * TILE + p]
+            inner[p * TILE + p] = 0
         for lane in range(draft.size):
             self.weigh_lane(&lanes, lane, rows[lane])
         while draft.n_turns < MOST_TURNS:
@@ -223,7 +223,7 @@ cdef class TiledMatrix:
         cdef int lane, other, j, at, first_lane = 0, first_turn = 0
         cdef uint8_t kept, lost
         for lane in range(TILE):
-            group[lane], places[lane] = lane, Place(0, 0, 0, 0, 0, 0, 0)
+            group[lane], places[lane] = lane, Place(0, 0, 0, 0, 0)
         for j in range(draft.n_turns):
             kept, lost = group[turns[j].p], group[turns[j].q]
             for lane in range(TILE):
@@ -256,7 +256,6 @@ cdef class TiledMatrix:
             )
             place = places[group[lane]]
             place.offset = at - place.group
-            place.as_low, place.as_high = lanes.as_low[lane], lanes.as_high[lane]
             self.places[t * TILE + lane] = place
         for j in range(draft.n_turns):
             at = turns_done[group[turns[j].p]]
@@ -291,7 +290,7 @@ cdef class TiledMatrix:
                 count += 1
         return arrays
 
-    def update(self, float cut, float drop, float least_mass):
+    def update(self, float cut, float drop):
         """Apply the last rotations to all entries, and rank them with a new `cut`.
 
         Return the count and the squared norm of the entries kept.
@@ -299,8 +298,7 @@ cdef class TiledMatrix:
         cdef Py_ssize_t t, held = self.entries.start_runs()
         cdef double energy = 0, spare = min(0.25 * self.capacity, self.capacity - held)
         self.limits = Limits(
-            drop, least_mass, (self.capacity - spare) / max(held, 1),
-            spare / self.n_tiles,
+            drop, (self.capacity - spare) / max(held, 1), spare / self.n_tiles
         )
         self.focus.cut, self.taken[0] = cut, 0
         self.crew.run(self.update_some)
@@ -365,7 +363,7 @@ cdef class TiledMatrix:
                 &factors[lane * TILE], &product[tile.moved[lane] * TILE],
                 TILE * sizeof(float),
             )
-        self.loops.open(spread, t, hand, count, self.limits.least_mass)
+        self.loops.open(spread, t, hand, count)
         self.loops.scatter(spread, hand, count, factors)
         self.loops.mix(spread, self.turns)
         memcpy(&spread.strips[OWN_STRIPS * TILE], inner, sizeof(product))

@@ -39,9 +39,6 @@ _LEAST_DROP = 0.005
 _MOST_DROP = 0.6
 # The entries held never exceed this multiple of the width.
 OVERSHOOT = 2.0
-# Small entries between two tiles cost as much to rotate as many large ones. They go
-# if their joint size is below this multiple of the size dropped.
-_LONE = 1.5
 # A dropped entry can only mislead later pivots. So from this share of the budget left
 # the width falls, as the root of what is left, down to a least share of itself.
 _TAPER = 0.5
@@ -83,7 +80,7 @@ def tiled(
         matrix.rotate(members[: -(-n // _TILE)], weights, np.iinfo(np.int32).max)
         while held:
             before, weights = held, focus.parameters(diagonal, gain)
-            held, energy = matrix.update(weights["cut"], drop, (_LONE * drop) ** 2)
+            held, energy = matrix.update(weights["cut"], drop)
             n_live = np.count_nonzero(matrix.keys[:, 0])
             if n_live == 0:
                 return

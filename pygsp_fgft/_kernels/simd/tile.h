@@ -23,27 +23,18 @@ typedef struct { float c, s; int16_t p, q; } Turn;
 
 /* Rows that were rotated together in this round form a group, and move to adjacent
  * seats. A Place tells where the row of a seat went: the group's first seat, and the
- * row's offset from it. It repeats the row's weights, to save a look-up. */
-typedef struct {
-    int32_t group;
-    uint8_t offset, size, first_turn, n_turns;
-    float as_low, as_high;
-} Place;
+ * row's offset from it. */
+typedef struct { int32_t group; uint8_t offset, size, first_turn, n_turns; } Place;
 
-/* What one tile holds of a group of columns. All is 0 between tiles. */
-typedef struct {
-    float mass;          /* The sum of its entries' squared sizes. */
-    int32_t first_strip; /* Or 0, if they are to be dropped. */
-} Reach;
-
-/* The entries of one tile, spread out in strips, which are 0 between tiles. The first
- * TILE strips take what is dropped, and the next TILE are the tile's own columns.
- * Then each group of columns has a run. */
+/* The entries of one tile, spread out in strips, which are 0 between tiles. Entries
+ * among its own rows were rotated before, and land in the first TILE strips, which
+ * nobody reads. The next TILE take their true values. Then each other group of columns
+ * has a run of strips. */
 #define OWN_STRIPS TILE
 typedef struct {
     float *strips;
     int32_t *seats;        /* Of each strip's column. */
-    Reach *reaches;        /* By the first seat of a group. */
+    int32_t *first_strip;  /* Of each group that is reached, by its first seat. */
     int32_t *groups;       /* For each group that is reached, one of its Places. */
     int32_t *kept;         /* The strips that `sift` left with entries. */
     const Place *places;   /* Of all tiles, by the seat before the rotations. */
@@ -61,14 +52,12 @@ typedef struct {
 typedef struct {
     /* Return the key of the best pivot of a symmetric tile, indexed by TILE p + q. */
     int32_t (*best_pivot)(const float *tile, const Lanes *lanes, float cut);
-    /* Give strips to the groups that the entries of a tile reach. A group that has
-     * turns to apply is not worth them unless its mass is `least_mass` or more. */
-    void (*open)(Spread *spread, int32_t tile, const Entry *entries, ptrdiff_t count,
-                 float least_mass);
+    /* Give strips to the groups that the entries of a tile reach. */
+    void (*open)(Spread *spread, int32_t tile, const Entry *entries, ptrdiff_t count);
     /* Add to each entry's strip its value times the strip of `factors` for its lane. */
     void (*scatter)(Spread *spread, const Entry *entries, ptrdiff_t count,
                     const float *factors);
-    /* Apply each group's turns to its strips, and clear `reaches`. */
+    /* Apply each group's turns to its strips. */
     void (*mix)(Spread *spread, const Turn *turns);
     /* Zero the entries of size up to `drop`, and return the count of the others. */
     ptrdiff_t (*sift)(Spread *spread, const Lanes *lanes, float drop);

@@ -4,6 +4,7 @@
 #define EACH_PART UNROLL for (int k = 0; k < PARTS; k++)
 #define PART(array) (((floats *)(array))[k])
 #define SPLAT(x) ((x) - (floats){0})
+#define BATCH 128 /* Entries that go through one short loop after another. */
 
 #if VECTOR_BYTES == 64
 #define MAX(a, b) ((floats)_mm512_max_ps(a, b))
@@ -57,9 +58,10 @@ static const int32_t NAME(lane_numbers)[TILE] = {0, 1, 2,  3,  4,  5,  6,  7,
 static TARGET int32_t NAME(best_pivot)(const float *tile, const Lanes *lanes, float cut)
 {
     floats best = {0};
-    for (int p = 0; p < TILE; p++) {
+    UNROLL for (int p = 1; p < TILE; p++) {
         Member column = {p, lanes->diagonal[p], lanes->as_low[p], lanes->as_high[p]};
         EACH_PART {
+            if (k * LANES >= p) continue; /* One triangle is enough. */
             floats v = PART(tile + p * TILE), size = NAME(size)(v, lanes, k, column);
             floats key = NAME(key)(NAME(score)(v, size, lanes, k, column, cut),
                                    (ints)PART(NAME(lane_numbers)) + p * TILE,
@@ -72,37 +74,32 @@ static TARGET int32_t NAME(best_pivot)(const float *tile, const Lanes *lanes, fl
     return key;
 }
 
-/* Neither whether a group is new nor whether it is worth opening can be predicted, so
- * both are done with no branch. */
+/* Whether a group is new cannot be predicted, and a load that may follow a store to the
+ * same place is slow. So each entry first signs its group, and the last to sign then
+ * stands for it. */
 static TARGET void NAME(open)(Spread *spread, int32_t tile, const Entry *entries,
-                              ptrdiff_t count, float least_mass)
+                              ptrdiff_t count)
 {
     const Spread to = *spread;
-    const Place *own = to.places + (ptrdiff_t)tile * TILE;
     ptrdiff_t reached = 0, opened = 0;
+    for (ptrdiff_t i = 0; i < count; i++)
+        to.first_strip[to.places[entries[i].address / TILE].group] = (int32_t)i;
     for (ptrdiff_t i = 0; i < count; i++) {
-        uint32_t seat = entries[i].address / TILE;
-        const Place *a = own + entries[i].address % TILE, *b = to.places + seat;
-        float size = entries[i].value * (a->as_low > b->as_low ? a->as_low : b->as_low) *
-                     (a->as_high < b->as_high ? a->as_high : b->as_high);
-        float mass = to.reaches[b->group].mass;
-        to.reaches[b->group].mass = mass + (size * size + 1e-37f);
+        int32_t seat = entries[i].address / TILE;
         to.groups[reached] = seat;
-        reached += mass == 0;
+        reached += to.first_strip[to.places[seat].group] == (int32_t)i;
     }
     int32_t first = OWN_STRIPS + TILE;
     EACH_PART PART(to.seats + OWN_STRIPS) =
         (floats)((ints)PART(NAME(lane_numbers)) + tile * TILE);
     for (ptrdiff_t i = 0; i < reached; i++) {
         const Place *place = to.places + to.groups[i];
-        int32_t group = place->group;
-        int32_t wanted = -((group / TILE != tile) & ((place->n_turns == 0) |
-                                                     (to.reaches[group].mass >= least_mass)));
-        to.reaches[group] = (Reach){0, first & wanted};
+        int32_t group = place->group, foreign = -((uint32_t)group / TILE != (uint32_t)tile);
+        to.first_strip[group] = first & foreign;
         EACH_PART PART(to.seats + first) = (floats)((ints)PART(NAME(lane_numbers)) + group);
         to.groups[opened] = to.groups[i];
-        opened -= wanted;
-        first += place->size & wanted;
+        opened -= foreign;
+        first += place->size & foreign;
     }
     spread->n_strips = first;
     spread->n_groups = opened;
@@ -112,12 +109,20 @@ static TARGET void NAME(scatter)(Spread *spread, const Entry *entries, ptrdiff_t
                                  const float *factors)
 {
     const Spread to = *spread;
-    for (ptrdiff_t i = 0; i < count; i++) {
-        Entry entry = entries[i];
-        const Place *place = to.places + entry.address / TILE;
-        ptrdiff_t at = to.reaches[place->group].first_strip + place->offset;
-        const float *factor = factors + entry.address % TILE * TILE;
-        EACH_PART PART(to.strips + at * TILE) += entry.value * PART(factor);
+    for (; count > 0; count -= BATCH, entries += BATCH) {
+        const int size = count < BATCH ? (int)count : BATCH;
+        float *strips[BATCH];
+        for (int i = 0; i < size; i++) {
+            const Place *place = to.places + entries[i].address / TILE;
+            ptrdiff_t at = to.first_strip[place->group] + place->offset;
+            strips[i] = to.strips + at * TILE;
+            __builtin_prefetch(strips[i], 1);
+        }
+        for (int i = 0; i < size; i++) {
+            const float *factor = factors + entries[i].address % TILE * TILE;
+            float *strip = strips[i], value = entries[i].value;
+            EACH_PART PART(strip) += value * PART(factor);
+        }
     }
 }
 
@@ -127,7 +132,6 @@ static TARGET void NAME(mix)(Spread *spread, const Turn *turns)
     for (ptrdiff_t i = 0; i < to.n_groups; i++) {
         const Place *place = to.places + to.groups[i];
         const Turn *own = turns + (ptrdiff_t)place->group / TILE * MOST_TURNS + place->first_turn;
-        to.reaches[place->group].first_strip = 0;
         __builtin_prefetch(own);
         __builtin_prefetch(own + 5);
         __builtin_prefetch(to.members + place->group);
