@@ -18,8 +18,8 @@ _FIXED = 40e6  # The dense block's set-up, and the stacks of threads.
 _AN_INPUT_ENTRY = 64  # The copies of the matrix.
 # Bytes for each vertex.
 _TILES = 400  # What the search knows of each tile and row.
-_COLUMNS = 800  # Batches of columns, or the vectors of the few default modes.
-_A_THREAD = 128  # Its panels.
+_COLUMNS = 560  # Batches of columns, or the vectors of the few default modes.
+_A_THREAD = 256  # Its panels.
 _AN_EXACT_MODE = 40
 # Bytes for each entry of the working matrix, by the option `parallel`.
 _A_HELD_ENTRY = {True: 8, False: 32}

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from .._basis.chain import Chain
 from .._input.arrays import Array
-from .._kernels.projection import Projection
+from .._kernels.projection import ROW_BYTES, conjugate_panel
 from .._kernels.renumber import by_distance, permuted
 from .._runtime.background import STEPS_AN_ENTRY, patiently
 from .._runtime.crew import Crew
@@ -98,24 +98,38 @@ class Problem:
         return ranks
 
     def columns(
-        self, chain: Chain, slots: Array, stage: str
+        self, chain: Chain, slots: Array, stage: str, dtype: type = np.float64
     ) -> Iterator[tuple[slice, Array]]:
         """Yield the rows and columns `slots` of ``U.T @ A @ U``, for rotations alone.
 
-        Rotations never mix components, so slots of equal rank share a column.
+        Rotations never mix components, so slots of equal rank share a column. They are
+        applied in `dtype`.
         """
-        ranks = self.ranks(slots)
-        projection = Projection(
-            *kernel_arrays(self.matrix),
-            chain.stages,
-            slots.astype(np.int64),
-            ranks.astype(np.int64),
-            self.n_threads,
-        )
-        for batch in self.batches(ranks.max(initial=-1) + 1, stage):
-            values = np.empty((len(slots), batch.stop - batch.start))
-            projection.fill(batch.start, values)
-            yield batch, values
+        ranks, arrays = self.ranks(slots), kernel_arrays(self.matrix)
+        count, width = ranks.max(initial=-1) + 1, ROW_BYTES // np.dtype(dtype).itemsize
+        stages = chain.stages
+
+        def fill(values: Array, start: int, first: int) -> None:
+            x, y = (_panel(self.n, width, dtype, new) for new in (np.zeros, np.empty))
+            own = (ranks >= first) & (ranks < first + width)
+            x[slots[own], ranks[own] - first] = 1
+            conjugate_panel(*arrays, stages, x, y)
+            part = values[:, first - start : first - start + width]
+            part[:] = y[slots, : part.shape[1]]
+
+        size = max(2, _VALUES_A_BATCH // (width * max(len(slots), 1))) * width
+        for start in range(0, count, size):
+            stop = min(start + size, count)
+            values = np.empty((len(slots), stop - start))
+            self.share(partial(fill, values, start), range(start, stop, width), stage)
+            yield slice(start, stop), values
+
+
+def _panel(n: int, width: int, dtype: type, new: Callable[..., Array]) -> Array:
+    """Return n rows that each start on a cache line."""
+    values = new((n + 1) * width, dtype)
+    lead = -values.ctypes.data % 64 // values.itemsize
+    return values[lead : lead + n * width].reshape(n, width)
 
 
 def _arranged(

@@ -1,68 +1,76 @@
 """Chosen rows and columns of ``U.T @ A @ U``, for a product of rotations U."""
 
-from cython.parallel cimport prange
 from libc.stdint cimport int32_t, int64_t
-from libc.string cimport memset
 
-from .panel cimport PANEL, Loops, current_loops
+from .panel cimport WidthLoops, current_loops
 from .stages cimport Panel, Stages
 from .team cimport Team, alone
 
-import numpy as np
+cdef extern from * nogil:
+    """
+    /* Columns fade with distance, and some processors take a hundred times longer over
+     * subnormal numbers. Between these two calls, a thread treats them as 0. */
+    #if defined(__x86_64__)
+    #include <xmmintrin.h>
+    static inline unsigned flush_subnormals(void)
+    {
+        unsigned before = _mm_getcsr();
+        _mm_setcsr(before | 0x8040);
+        return before;
+    }
+    #define keep_subnormals(before) _mm_setcsr(before)
+    #else
+    #define flush_subnormals() 0
+    #define keep_subnormals(before) ((void)(before))
+    #endif
+    """
+    unsigned flush_subnormals()
+    void keep_subnormals(unsigned before)
+
+cdef enum:
+    BYTES = 128  # Of a row of the panels `wide` and `float_wide`.
+    FLOATS = BYTES // 4
+
+ROW_BYTES = BYTES
+
+ctypedef fused real:
+    float
+    double
 
 
-cdef class Projection:
-    """Column r sums the unit vectors of those `slots` whose entry in `ranks` is r."""
+cdef void multiply(
+    real *out, const int64_t *starts, const int32_t *columns, const double *values,
+    Py_ssize_t n, const real *x,
+) noexcept nogil:
+    cdef real[FLOATS] sums
+    cdef real value
+    cdef Py_ssize_t row, i, k, width = BYTES // sizeof(real)
+    for row in range(n):
+        for k in range(width):
+            sums[k] = 0
+        for i in range(starts[row], starts[row + 1]):
+            value = <real>values[i]
+            for k in range(width):
+                sums[k] += value * x[columns[i] * width + k]
+        for k in range(width):
+            out[row * width + k] = sums[k]
 
-    cdef const int64_t[::1] starts, slots, ranks
-    cdef const int32_t[::1] columns
-    cdef const double[::1] values
-    cdef Stages stages
-    cdef double[:, :, ::1] panels  # Two for each thread.
-    cdef Py_ssize_t n, lead
 
-    def __init__(
-        self, starts, columns, values, Stages stages not None, slots, ranks,
-        int n_threads,
-    ):
-        self.starts, self.columns, self.values = starts, columns, values
-        self.stages, self.slots, self.ranks = stages, slots, ranks
-        self.n = len(starts) - 1
-        panels = np.empty((n_threads, 2, (self.n + 1) * PANEL))
-        self.lead = -panels.ctypes.data % 64 // 8  # Puts each row in one cache line.
-        self.panels = panels
-
-    def fill(self, Py_ssize_t first, double[:, :] out):
-        """Fill `out` (OUT), a row for each slot, with the columns from `first` on."""
-        cdef Py_ssize_t thread, panel, n_panels = (out.shape[1] + PANEL - 1) // PANEL
-        cdef int n_threads = self.panels.shape[0]
-        for thread in prange(n_threads, nogil=True, num_threads=n_threads):
-            panel = thread
-            while panel < n_panels:
-                self.fill_panel(thread, first, panel * PANEL, out)
-                panel = panel + n_threads
-
-    cdef void fill_panel(
-        self, Py_ssize_t thread, Py_ssize_t first, Py_ssize_t offset, double[:, :] out
-    ) noexcept nogil:
-        cdef const Loops *loops = current_loops()
-        cdef double *x = &self.panels[thread, 0, self.lead]
-        cdef double *y = &self.panels[thread, 1, self.lead]
-        cdef Py_ssize_t i, k
-        cdef Team team = alone()
-        memset(x, 0, self.n * PANEL * sizeof(double))
-        for i in range(self.slots.shape[0]):
-            k = self.ranks[i] - first - offset
-            if 0 <= k < PANEL:
-                x[self.slots[i] * PANEL + k] = 1
-        self.stages.rotate(Panel(x, PANEL, &loops.panel, &team), True)
-        if self.values.shape[0]:
-            loops.multiply_sparse(
-                y, &self.starts[0], &self.columns[0], &self.values[0], self.n, x
-            )
-        else:
-            memset(y, 0, self.n * PANEL * sizeof(double))
-        self.stages.rotate(Panel(y, PANEL, &loops.panel, &team), False)
-        for i in range(self.slots.shape[0]):
-            for k in range(min(PANEL, out.shape[1] - offset)):
-                out[i, offset + k] = y[self.slots[i] * PANEL + k]
+def conjugate_panel(
+    const int64_t[::1] starts, const int32_t[::1] columns, const double[::1] values,
+    Stages stages not None, real[:, ::1] x, real[:, ::1] y,
+):
+    """Set `y` (OUT) to ``U.T @ A @ U @ x``, and spoil `x`. Rows have ROW_BYTES."""
+    cdef const WidthLoops *loops = (
+        &current_loops().float_wide if real is float else &current_loops().wide
+    )
+    cdef const int32_t *first_column = &columns[0] if values.shape[0] else NULL
+    cdef const double *first_value = &values[0] if values.shape[0] else NULL
+    cdef Team team = alone()
+    cdef unsigned before
+    with nogil:
+        before = flush_subnormals()
+        stages.rotate(Panel(<double *>&x[0, 0], loops.width, loops, &team), True)
+        multiply(&y[0, 0], &starts[0], first_column, first_value, x.shape[0], &x[0, 0])
+        stages.rotate(Panel(<double *>&y[0, 0], loops.width, loops, &team), False)
+        keep_subnormals(before)

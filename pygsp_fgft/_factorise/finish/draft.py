@@ -41,12 +41,7 @@ class Draft:
         e = feasible(e[order] + shifts, len(exact), trace, structure)
         slots = np.empty(problem.n, np.int32)
         slots[problem.vertices] = np.arange(problem.n)
-        chain = self._chain.replace(
-            vertex_slots=slots,
-            mode_slots=order,
-            pairs=_owned(self._chain["pairs"]),
-            sines=_owned(self._chain["sines"]),
-        )
+        chain = self._chain.replace(vertex_slots=slots, mode_slots=order)
         spectrum = Spectrum(
             np.ldexp(e, problem.exponent),
             np.ldexp(np.hypot(self._residuals[order], shifts), problem.exponent),
@@ -55,8 +50,3 @@ class Draft:
             sketch,
         )
         return ApproxBasis(chain, spectrum, n_threads)
-
-
-def _owned(array: Array) -> Array:
-    """Return the values of an array without the spare room behind them."""
-    return array if getattr(array.base, "size", 0) <= array.size else array.copy()

@@ -10,6 +10,11 @@ from ..._basis.chain import Chain
 from ..._input.arrays import Array
 from ..problem import Problem
 
+# Blocks are projected in float32, at twice the speed, if err_d is far above its
+# rounding and there are rows enough to gain by it.
+_ROUGH = 3e-3
+_LEAST_ROUGH_ROWS = 1024
+
 
 class Projected(NamedTuple):
     """The matrix between the slots of each block, one block after another."""
@@ -22,7 +27,10 @@ class Projected(NamedTuple):
 def project(problem: Problem, chain: Chain, diagonal: Array, budget: int) -> Projected:
     """Choose blocks of `budget` multiplications, after a chain of rotations alone."""
     projected = _blank(problem, lowest(problem, diagonal, budget))
-    for batch, values in problem.columns(chain, projected.slots, "Dense block"):
+    left = problem.norm**2 - diagonal @ diagonal
+    rough = problem.n >= _LEAST_ROUGH_ROWS and left > (_ROUGH * problem.norm) ** 2
+    dtype = np.float32 if rough else np.float64
+    for batch, values in problem.columns(chain, projected.slots, "Dense block", dtype):
         projected.rows[:, batch] = values
     return projected
 

@@ -114,7 +114,6 @@ class Search:
 
     def _chain(self) -> Chain:
         rotations = self.rotations
-        rotations.schedule(self._problem.n)
         return Chain(self._problem.n, pairs=rotations.pairs, sines=rotations.sines)
 
     def _take(self, batch: Batch, goal: float) -> None:
