@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pygsp_fgft._files.graphs import read_graph
+from pygsp_fgft import read_graph
 
 __all__ = ["graph_file", "graph_with_signals", "read_graph", "read_signals"]
 

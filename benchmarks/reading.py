@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pygsp_fgft._files.graphs import read_graph
+from pygsp_fgft import read_graph
 from pygsp_fgft._runtime.machine import format_bytes
 
 from .report import ROOT, Report, duration

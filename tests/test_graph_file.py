@@ -5,7 +5,7 @@ import pytest
 import scipy.io
 from scipy import sparse
 
-from pygsp_fgft._files.graphs import read_graph
+from pygsp_fgft import read_graph
 
 W = np.array([[0, 0.5, 0], [0.5, 0, 2], [0, 2, 0]])
 BANNER = "%%MatrixMarket matrix coordinate real symmetric\n"

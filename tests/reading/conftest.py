@@ -1,6 +1,6 @@
 import pytest
 
-from pygsp_fgft._files.graphs import read_graph
+from pygsp_fgft import read_graph
 
 
 @pytest.fixture(scope="module")

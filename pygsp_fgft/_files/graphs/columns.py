@@ -70,7 +70,8 @@ def choose(
     ]
     weights = [i for i in weights if i not in ends]
     if options.weight is None and not weights:
-        weights = [i for i in used if i not in ends + _find(_NO_WEIGHT, header)]
+        others = {*ends, *_find(_NO_WEIGHT, header)}
+        weights = [i for i in used if i not in others]
         if header:  # A named column with no digit in it holds notes.
             weights = [i for i in weights if _has_digit(rows, i)]
         # A time may be how long an edge takes, or when it appeared.

@@ -13,7 +13,7 @@ SPACES = " "  # As a separator, it stands for any run of spaces and tabs.
 # A spreadsheet's #N/A or #REF! is a damaged row, not a comment.
 COMMENT = re.compile(r"""\s*(?:"?[#%]\s|#(?!N/A|[A-Z/0]+[!?])|%|//)""")
 _QUOTED = re.compile(r'"[^"]+"')
-_LAST_COMMENT = re.compile(r'(?<=\s)(?:#|//)\s[^"]*$')
+_LAST_COMMENT = re.compile(r"(?<=\s)(?:#|//)\s")
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -22,7 +22,8 @@ def split(line: str, separator: str) -> list[str]:
     Quotes that do not match raise csv.Error.
     """
     if "#" in line or "//" in line:
-        line = _LAST_COMMENT.sub("", line)
+        comment = _LAST_COMMENT.search(line, line.rfind('"') + 1)
+        line = line[: comment.start()] if comment else line
     if '"' not in line:
         fields = line.split(None if separator == SPACES else separator)
     else:
