@@ -140,7 +140,7 @@ def factorise(
         if start is not None:
             changed = changed_rows(matrix, spectrum_of(start).sketch)
             try:
-                return Update(start, problem, structure, options).run(changed, sketch)
+                return Update(start, changed, problem, structure, options).run(sketch)
             except Unfit as reason:
                 _log.debug("Building afresh, since %s.", reason)
         if refined:

@@ -1,12 +1,22 @@
-from .._input.arrays import Array
+from typing import Any
+
+from numpy.typing import NDArray
 
 BUNDLE: int
 
 class SparseColumns:
     overworked: bool
-    def __init__(self, n: int, slots: Array, most_work: int) -> None: ...
-    def rotate(self, pairs: Array, sines: Array, drops: Array, undo: bool) -> Array: ...
+    def __init__(self, n: int, slots: NDArray[Any], most_work: int) -> None: ...
+    def rotate(
+        self, pairs: NDArray[Any], sines: NDArray[Any], drops: NDArray[Any], undo: bool
+    ) -> NDArray[Any]: ...
     def times(
-        self, starts: Array, columns: Array, values: Array, drops: Array
+        self,
+        starts: NDArray[Any],
+        columns: NDArray[Any],
+        values: NDArray[Any],
+        drops: NDArray[Any],
     ) -> SparseColumns: ...
-    def entries(self, wanted: Array) -> tuple[Array, Array, Array]: ...
+    def entries(
+        self, wanted: NDArray[Any]
+    ) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]: ...

@@ -33,7 +33,7 @@ class Earlier:
         order = np.argsort(groups, kind="stable")
         new = np.empty(n, np.int32)
         new[order] = np.arange(n)
-        moved = bool(np.any(np.diff(groups) < 0))
+        self.moved = bool(np.any(np.diff(groups) < 0))
 
         self.vertex_slots = new[held]
         # The present problem's row for each slot.
@@ -42,10 +42,8 @@ class Earlier:
         self.problem = _regrouped(present, self.rows, groups[order])
         self.components = components[order]
 
-        self.pairs = new[chain["pairs"]] if moved else chain["pairs"]
+        self.pairs = new[chain["pairs"]] if self.moved else chain["pairs"]
         self.sines = chain["sines"]
-        # The rotations are ordered for two threads, which split the slots in half.
-        self.needs_schedule = moved or n != chain.n
 
         self.mode_slots = new[chain["mode_slots"]]
         self.diagonal, self.residuals = np.zeros((2, n))

@@ -9,7 +9,6 @@ from ..._input.arrays import Array
 from ..._kernels.greedy import GreedyMatrix
 from ..problem import kernel_arrays
 from ..search.focus import Focus
-from ..search.rotations import Rotations
 from .columns import Drops, working_entries
 from .earlier import Earlier
 from .start import Unfit
@@ -85,23 +84,15 @@ def slightest(earlier: Earlier, touched: Touched, count: int) -> Array:
 
 def joined(
     earlier: Earlier, removed: Array, pairs: Array, sines: Array
-) -> tuple[Array, Array]:
-    """Return the earlier rotations but those `removed`, and then the new ones."""
-    first = 0 if earlier.needs_schedule else removed.min(initial=len(earlier.sines))
-    kept = np.ones(len(earlier.sines) - first, bool)
-    kept[removed - first] = False
-    old = earlier.pairs[first:], earlier.sines[first:]
-    if len(removed):
-        old = np.compress(kept, old[0], axis=0), old[1][kept]
-    tail = Rotations(len(old[1]) + len(sines))
-    for part in (old, (pairs, sines)):
-        room = tail.room(len(part[1]))
-        if tail.out_of_memory:
-            raise Unfit("memory is short")
-        room[0][:], room[1][:] = part
-        tail.count += len(part[1])
-    tail.schedule(earlier.problem.n)
+) -> tuple[Array, Array, int]:
+    """Return the earlier rotations but those `removed`, and then the new ones.
+
+    Also return how many at the front are the very rotations of the start.
+    """
+    first = int(removed.min(initial=len(earlier.sines)))
+    kept = np.setdiff1d(np.arange(first, len(earlier.sines)), removed)
     return (
-        np.concatenate([earlier.pairs[:first], tail.pairs]),
-        np.concatenate([earlier.sines[:first], tail.sines]),
+        np.concatenate([earlier.pairs[:first], earlier.pairs[kept], pairs]),
+        np.concatenate([earlier.sines[:first], earlier.sines[kept], sines]),
+        0 if earlier.moved else first,
     )

@@ -13,8 +13,7 @@ from .start import Unfit
 
 # A slot is touched if the change may move its diagonal by this share.
 _DISTURBED = 0.004
-# Above these shares of the rows, changed or touched, a new build is about as quick.
-_MOST_CHANGED = 0.03
+# With a greater share of the slots touched, a new build is about as quick.
 _MOST_TOUCHED = 0.16
 # No level is below this, so that a null vector asks for no endless precision.
 _LEAST_LEVEL = 1e-6
@@ -31,8 +30,6 @@ class Touched(NamedTuple):
 def touched_by(changed: Array, earlier: Earlier, semidefinite: bool) -> Touched:
     """Return the slots that the vertices `changed` disturb."""
     problem = earlier.problem
-    if len(changed) > _MOST_CHANGED * problem.n:
-        raise Unfit("too many rows changed")
     rows = np.sort(earlier.vertex_slots[changed])
     shares, nearest = overlaps(problem, earlier.pairs, earlier.sines, rows)
     levels = np.ones(problem.n)

@@ -5,7 +5,8 @@
 3. Keep, patch or renew the dense blocks.
 4. Make the lowest modes exact, measure the error, and restore the signs.
 
-Any step may raise `Unfit`, and the caller then builds afresh.
+The modes are found meanwhile, in another thread. Any step may raise `Unfit`, and the
+caller then builds afresh.
 """
 
 from __future__ import annotations
@@ -14,10 +15,12 @@ import numpy as np
 
 from ..._basis.basis import ApproxBasis, spectrum_of, transform_of
 from ..._basis.chain import Chain
+from ..._basis.continuation import continuation
 from ..._input.arrays import Array
 from ..._runtime.background import Background
 from ..._runtime.machine import fits_in_memory
 from ..finish.draft import Draft
+from ..low_end.modes import Solver
 from ..low_end.stage import LowEnd
 from ..options import Options
 from ..problem import Problem
@@ -26,12 +29,14 @@ from ..structure import Structure
 from . import wear
 from .blocks import with_blocks
 from .earlier import Earlier
-from .exact import ExactModes
+from .exact import with_exact_modes
 from .pivots import joined, new_rotations, slightest
 from .signs import negated, reversed_modes
 from .start import Unfit
-from .touched import Touched, touched_by
+from .touched import touched_by
 
+# With a greater share of the rows changed, a new build is about as quick.
+_MOST_CHANGED = 0.03
 # Multiplications that may go to the null vectors of components that have split off,
 # as a share of those of the rotations.
 _MOST_FOR_SPLITS = 0.12
@@ -42,11 +47,12 @@ _EXACT = 1e-8  # The largest residual of an exact mode, as a share of the matrix
 
 
 class Update:
-    """Brings `start` to the matrix of `problem`. The constructor may raise `Unfit`."""
+    """Brings `start` to the matrix of `problem`, whose rows `changed` are new to it."""
 
     def __init__(
         self,
         start: ApproxBasis,
+        changed: Array,
         problem: Problem,
         structure: Structure,
         options: Options,
@@ -54,34 +60,40 @@ class Update:
         old = transform_of(start)
         if not isinstance(old, Chain):
             raise Unfit("the start is not one chain of rotations")
+        if len(changed) > _MOST_CHANGED * problem.n:
+            raise Unfit("too many rows changed")
         _check_options(start, problem, options)
         self._old, self._error, self._problem = old, start.error, problem
         self._structure, self._options = structure, options
         self._sizes = LowEnd(problem, structure, options.n_exact).sizes(old.n_rotations)
         self._earlier = Earlier(old, spectrum_of(start), problem)
         self._check_low_end()
+        self._touched = touched_by(changed, self._earlier, structure.semidefinite)
 
-    def run(self, changed: Array, sketch: Array) -> ApproxBasis:
-        """Return the basis of the matrix, whose rows `changed` differ from before."""
-        problem, earlier, structure = self._problem, self._earlier, self._structure
-        touched = touched_by(changed, earlier, structure.semidefinite)
+    def run(self, sketch: Array) -> ApproxBasis:
+        """Return the basis of the matrix, which has this sketch."""
+        problem, earlier, sizes = self._problem, self._earlier, self._sizes
         diagonal = earlier.diagonal.copy()
-        exact_modes = ExactModes(problem, structure, earlier, self._sizes)
 
         def waiting() -> None:
             problem.progress.report("Lowest modes")
 
-        with Background(exact_modes.directly) as direct:
+        solver = Solver(problem, self._structure, sizes.modes)
+        with Background(solver.directly) as solving:
             if problem.n_threads == 1:
-                direct.result(waiting)
-            chain, added = self._rotations(touched, diagonal)
+                solving.result(waiting)
+            added = new_rotations(earlier, self._touched, diagonal, self._focus())
+            chain, _held = self._rotations(added)
             if len(earlier.block_slots):
-                budget = self._sizes.side**2
-                chain = with_blocks(earlier, touched, chain, diagonal, budget)
-            modes = direct.result(waiting)
-        chain, exact = exact_modes.append(chain, diagonal, modes)
+                budget = sizes.side**2
+                chain = with_blocks(earlier, self._touched, chain, diagonal, budget)
+            modes = solving.result(waiting)
+        if len(modes.values) < sizes.modes:
+            raise Unfit("the eigensolver did not converge")
+        null = self._structure.null if sizes.null else None
+        chain, exact = with_exact_modes(earlier, chain, diagonal, null, modes)
         draft = Draft(earlier.problem, chain, diagonal, exact)
-        basis = draft.basis(structure, sketch, self._options.n_threads)
+        basis = draft.basis(self._structure, sketch, self._options.n_threads)
         self._check_error(basis)
         return self._with_earlier_signs(basis, added)
 
@@ -99,20 +111,18 @@ class Update:
             if 2 * old.n * splits > _MOST_FOR_SPLITS * 4 * old.n_rotations:
                 raise Unfit("too many components have split")
 
-    def _rotations(
-        self, touched: Touched, diagonal: Array
-    ) -> tuple[Chain, tuple[Array, Array]]:
-        """Return the chain of all rotations, and the pairs and sines of the new."""
-        earlier, options, n = self._earlier, self._options, self._problem.n
-        block = len(earlier.block_slots)
+    def _focus(self) -> Focus:
+        block = len(self._earlier.block_slots)
         strength = DEFAULT_LOW_FOCUS if self._structure.semidefinite else 0.0
-        added = new_rotations(
-            earlier, touched, diagonal, Focus(strength, block, block > 0)
-        )
+        return Focus(strength, block, block > 0)
+
+    def _rotations(self, added: tuple[Array, Array]) -> tuple[Chain, object]:
+        """Return the chain of all rotations, and the arrays to hold while using it."""
+        earlier, options, n = self._earlier, self._options, self._problem.n
         before, lost = self._old.n_rotations, wear.given_up(options, len(added[1]))
         wear.check_count(options, n, before, before + len(added[1]) - lost)
-        pairs, sines = joined(earlier, slightest(earlier, touched, lost), *added)
-        return Chain(n, pairs=pairs, sines=sines), added
+        removed = slightest(earlier, self._touched, lost)
+        return continuation(self._old, n, *joined(earlier, removed, *added))
 
     def _check_error(self, basis: ApproxBasis) -> None:
         problem = self._problem
