@@ -16,11 +16,11 @@ def along_first_axis(
 ) -> Array:
     """Transform signals of n rows. `direction` is "forward" or "inverse"."""
     signals = _for_kernels(x)
+    if signals.ndim == 1 and signals.dtype.kind == "f":
+        return transform.one(signals, direction == "inverse", n_threads)
     if signals.size == 0:
         return np.empty(signals.shape, signals.dtype)
     apply = getattr(transform, direction)
-    if signals.ndim == 1 and signals.dtype.kind == "f":
-        return apply(signals[:, None], n_threads)[:, 0]
     columns = signals.reshape(len(signals), -1)
     if signals.dtype.kind == "f":
         return apply(columns, n_threads).reshape(signals.shape)

@@ -129,6 +129,9 @@ class Chain(Transform):
         self._plan().run(Job.INVERSE, c, out, n_threads)
         return out
 
+    def one(self, x: Array, inverse: bool, n_threads: int) -> Array:
+        return (self._made_plan or self._plan()).one(x, inverse, n_threads)
+
     def analyze(self, x: Array, gains: Array, n_threads: int) -> Array:
         out = _empty((*x.shape, gains.shape[1]), x.dtype)
         self._plan().run(Job.ANALYZE, x, out.reshape(self.n, -1), n_threads, gains)

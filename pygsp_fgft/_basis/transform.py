@@ -33,6 +33,10 @@ class Transform(ABC):
     def inverse(self, c: Array, n_threads: int) -> Array:
         """Map n x s coefficients to their signals."""
 
+    def one(self, x: Array, inverse: bool, n_threads: int) -> Array:
+        """Map one vector, forward or back."""
+        return (self.inverse if inverse else self.forward)(x[:, None], n_threads)[:, 0]
+
     def analyze(self, x: Array, gains: Array, n_threads: int) -> Array:
         """Pass n x s signals through each of f filters, giving n x s x f."""
         c = self.forward(x, n_threads)

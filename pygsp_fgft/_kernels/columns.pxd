@@ -22,10 +22,16 @@ cdef inline void load(Panel panel, Order order, Columns source) noexcept nogil:
     meet(panel.team)
 
 
-cdef inline void store(Panel panel, Order order, Columns target) noexcept nogil:
-    """The reverse of `load`, into C-ordered columns."""
-    panel.loops.store(
-        panel.rows, order, target, edge(target.n, panel.team.first),
-        edge(target.n, panel.team.stop),
-    )
+cdef inline void store(
+    Panel panel, Order order, Columns target, Py_ssize_t task
+) noexcept nogil:
+    """The reverse of `load`, into C-ordered columns.
+
+    Neighbouring tasks write to the same cache lines, so an odd one starts half way.
+    """
+    cdef Py_ssize_t start = edge(target.n, panel.team.first)
+    cdef Py_ssize_t stop = edge(target.n, panel.team.stop)
+    cdef Py_ssize_t turn = start + task % 2 * (stop - start) // 2
+    panel.loops.store(panel.rows, order, target, turn, stop)
+    panel.loops.store(panel.rows, order, target, start, turn)
     meet(panel.team)

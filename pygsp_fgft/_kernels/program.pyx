@@ -61,7 +61,8 @@ cdef class Program:
         if self.halves == NULL:
             raise MemoryError("No memory is left for the rotations of a transform.")
         self.n_phases = len(self.segments) // 2
-        for i, segment in enumerate(self.segments):
+        for i in range(len(self.segments)):
+            segment = self.segments[i]
             if segment is not None:
                 self.halves[i] = (<Segment>segment).stars
                 self.nbytes += segment.nbytes
@@ -84,6 +85,12 @@ cdef class Program:
             PyErr_CheckSignals()
             (<Segment>segment).restore(NULL, &sines[0])
         return sines.base
+
+    def rows_moved(self, bint widest):
+        """Count the rows that one pass loads and stores, in `widest` panels or not."""
+        if widest and self.serve_widest():
+            return self.unbundled.stars.n_rows
+        return sum([self.halves[i].n_rows for i in range(2 * self.n_phases)])
 
     cdef bint serve_widest(self) except -1:
         """Make the form for the widest panels, unless it is too large to keep."""

@@ -15,6 +15,9 @@ class Plan:
     def __init__(
         self, vertex_slots: NDArray[Any], stages: Stages, mode_slots: NDArray[Any]
     ) -> None: ...
+    def one(
+        self, signal: NDArray[Any], inverse: bool, n_threads: int
+    ) -> NDArray[Any]: ...
     def run(
         self,
         job: Job,

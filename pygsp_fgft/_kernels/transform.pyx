@@ -2,8 +2,8 @@
 
 A panel holds 1 to 64 signals, as n rows in the chain's slot order. It goes through
 every stage while it is in cache. Threads take a panel each, or two share the only
-one. Its shape depends on the input alone, so results do not depend on the number of
-threads.
+one. How it rounds depends on the input alone, so results do not depend on the number
+of threads.
 """
 
 cimport cython
@@ -22,6 +22,8 @@ from .stages cimport Panel, Stages
 from .team cimport Team, alone, edge, join, meet, now
 
 import numpy as np
+
+cdef object empty = np.empty
 
 cdef enum:
     MOST_SINGLES = 2  # Up to this many signals go faster one by one than in a panel.
@@ -60,12 +62,12 @@ resume_sharing()
 
 
 cdef Columns columns_of(array) except *:
-    """Describe an array. The caller keeps it alive."""
+    """Describe a matrix, or a vector as one column. The caller keeps it alive."""
     cdef Py_buffer view
     PyObject_GetBuffer(array, &view, PyBUF_RECORDS_RO)
     cdef Columns columns = Columns(
-        <char *>view.buf, view.shape[0], view.shape[1], view.strides[0],
-        view.strides[1], view.itemsize == 4,
+        <char *>view.buf, view.shape[0], view.shape[1] if view.ndim == 2 else 1,
+        view.strides[0], view.strides[view.ndim - 1], view.itemsize == 4,
     )
     PyBuffer_Release(&view)
     return columns
@@ -126,7 +128,7 @@ cdef class Plan:
     cdef Stages stages
     cdef const int32_t[:, ::1] vertex_table, mode_table
     cdef Order vertices, modes  # They point into the tables.
-    cdef dict lone_seconds  # Of the last lone run of each kind of sharable call.
+    cdef dict lone_seconds  # Of the last unshared run of each kind of sharable call.
 
     def __init__(self, vertex_slots, Stages stages not None, mode_slots):
         self.vertex_table = both_ways(vertex_slots)
@@ -135,7 +137,13 @@ cdef class Plan:
         self.modes = Order(&self.mode_table[0, 0], &self.mode_table[1, 0])
         self.stages, self.lone_seconds = stages, {}
 
-    def run(self, Job job, source, target, int n_threads, gains=None):
+    def one(self, signal, bint inverse, int n_threads):
+        """Return the transform of a vector. On small graphs, Python's share counts."""
+        out = empty(self.stages.n, signal.dtype)
+        self.run(INVERSE if inverse else FORWARD, signal, out, n_threads)
+        return out
+
+    cpdef run(self, Job job, source, target, int n_threads, gains=None):
         """Fill the columns of `target` (OUT) from those of `source` (IN).
 
         The filtered side of ANALYZE and SYNTHESIZE has a column for each signal
@@ -155,25 +163,37 @@ cdef class Plan:
             call.source.single and call.n_filters == 1 and self.stages.n >= FLOAT_ROWS,
             self.stages.program if call.n_filters == 1 else None,
         )
+        if self.stages.work * call.n_signals * call.n_filters < THREADED_WORK:
+            n_threads = 1
+        cdef bint one_panel = n_threads > 1 and call.n_signals <= call.loops.signals
+        cdef bint worth_sharing = one_panel and self.stages.shared_work > max(
+            SHARED_WORK, self.stages.work // 3
+        )
+        cdef bint shared = worth_sharing and may_share(&sharing)
+        if one_panel and not shared and call.n_filters == 1 and (
+            call.loops.signals == PANEL
+        ):
+            # Each thread takes half of the signals instead, which rounds alike.
+            call.loops = &current_loops().narrow
         cdef Py_ssize_t each = min(call.loops.signals, call.n_signals)
         call.feature_loops = loops_for(each * call.n_filters, False, None)
 
         cdef Py_ssize_t n_tasks = (call.n_signals + each - 1) // each
-        if self.stages.work * call.n_signals * call.n_filters < THREADED_WORK:
-            n_threads = 1
         call.shares = 1
         if job == ANALYZE:
             call.shares = min(
                 (n_threads + n_tasks - 1) // n_tasks,
                 (each * call.n_filters - 1) // call.feature_loops.signals + 1,
             )
-        self.run_tasks(&call, n_tasks * call.shares, n_threads)
-
-    cdef run_tasks(self, const Call *call, Py_ssize_t n_tasks, int n_threads):
-        cdef bint sharable = n_tasks == 1 < n_threads and self.stages.shared_work > max(
-            SHARED_WORK, self.stages.work // 3
+        cdef bint sharable = worth_sharing and call.shares == 1
+        self.run_tasks(
+            &call, n_tasks * call.shares, n_threads, sharable, sharable and shared
         )
-        cdef bint shared = sharable and may_share(&sharing)
+
+    cdef run_tasks(
+        self, const Call *call, Py_ssize_t n_tasks, int n_threads, bint sharable,
+        bint shared,
+    ):
         cdef double[2] busy = [0, 0]
         cdef double started = now() if sharable else 0
         cdef Py_ssize_t task, size = self.room(call.loops)
@@ -202,7 +222,7 @@ cdef class Plan:
             self.book(call, shared, now() - started, busy[0])
 
     cdef book(self, const Call *call, bint shared, double elapsed, double busy):
-        kind = (<int>call.job, call.loops.signals, call.n_signals * call.n_filters)
+        kind = (<int>call.job, call.source.single, call.n_signals, call.n_filters)
         if shared:
             book_shared(&sharing, elapsed, busy, self.lone_seconds.get(kind, INFINITY))
         else:
@@ -243,14 +263,14 @@ cdef class Plan:
             self.stages.forward(panel)
 
         if call.job == FORWARD:
-            store(panel, self.modes, some_of(call.target, first, count))
+            store(panel, self.modes, some_of(call.target, first, count), task)
         elif call.job == ANALYZE and call.n_filters > 1:
             self.spread_features(call, panel, first, count, task % call.shares)
         else:
             if call.gains != NULL and call.n_filters == 1:
                 self.scale(panel, call.gains)
             self.stages.inverse(panel)
-            store(panel, self.vertices, some_of(call.target, first, count))
+            store(panel, self.vertices, some_of(call.target, first, count), task)
 
     cdef void scale(self, Panel panel, const double *gains) noexcept nogil:
         panel.loops.scale(
@@ -278,7 +298,7 @@ cdef class Plan:
             self.stages.inverse(features)
             store(
                 features, self.vertices,
-                some_of(call.target, first * call.n_filters + start, count),
+                some_of(call.target, first * call.n_filters + start, count), share,
             )
             start += call.shares * features.width
 

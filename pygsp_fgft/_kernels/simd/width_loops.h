@@ -12,8 +12,9 @@ typedef REAL part __attribute__((vector_size(PART_BYTES), aligned(4), may_alias)
 /* A product keeps STRIP rows of SLICE vectors in registers: at most 12 of the 16. */
 #define SLICE (PARTS < 4 ? PARTS : 4)
 #define STRIP (PARTS >= 4 ? 3 : PARTS == 2 ? 4 : 8)
-/* Rows of a panel that a product keeps in the first-level cache. */
-#define CHUNK (24576 / ROW_BYTES)
+/* Rows of a panel that a product keeps in the first-level cache. Panels of 4 and of 8
+ * doubles take equally many, and so round alike: transform.pyx relies on it. */
+#define CHUNK (24576 / (ROW_BYTES < 64 ? 64 : ROW_BYTES))
 
 INLINE void OF(prefetch)(const double *x, int32_t row)
 {
@@ -125,6 +126,8 @@ INLINE void OF(product_strip)(part *out, const double *a, const REAL **starts,
             part value = ROW(x, j + l)[k];
             IN_VECTOR(value);
             UNROLL for (int i = 0; i < rows; i++) sums[i][k] += from[i][l] * value;
+            /* Some compilers would not fuse the multiply-adds of a lone sum. */
+            if (rows * SLICE == 1) IN_VECTOR(sums[0][0]);
         }
     )
     UNROLL for (int i = 0; i < rows; i++)
