@@ -6,7 +6,8 @@ from functools import partial
 from importlib.util import find_spec
 
 from matplotlib.figure import Figure
-from pygsp.graphs import Sensor
+from pygsp.graphs import Graph, Sensor
+from scipy import linalg
 
 from pygsp_fgft._runtime.machine import format_bytes
 
@@ -15,6 +16,7 @@ from ..timing import machine
 from . import child
 
 DENSE, DEFAULT = "compute_fourier_basis", "default"
+_EVD = '``eigh(driver="evd")``'
 _LEAST_GAIN = {1024: 3, 8192: 80}
 _PEER_SIZE = 512
 # Rotations alone, as pyfaust has.
@@ -43,7 +45,7 @@ def run(report: Report) -> None:
 
 
 def _measure(n: int, seconds: float) -> dict[str, child.Build]:
-    builds = {DENSE: child.dense, DEFAULT: child.ours}
+    builds = {DENSE: child.dense, _EVD: _evd, DEFAULT: child.ours}
     if n == _PEER_SIZE:
         builds[_PLAIN] = partial(child.ours, n_exact=0, low_focus=0)
         builds['method="jacobi"'] = partial(child.ours, method="jacobi")
@@ -55,10 +57,17 @@ def _measure(n: int, seconds: float) -> dict[str, child.Build]:
     return {name: child.measure(build, W, seconds) for name, build in builds.items()}
 
 
+def _evd(G: Graph) -> child.Outcome:
+    """LAPACK's divide and conquer, which trades memory for speed."""
+    _, U = linalg.eigh(G.L.toarray(order="F"), overwrite_a=True, driver="evd")
+    return lambda: (0.0, U.nbytes)
+
+
 def _plot(results: dict[int, dict[str, child.Build]]) -> Figure:
     figure = Figure(figsize=(8, 3.2), layout="constrained")
     left, right = figure.subplots(1, 2)
-    for name, label in ((DENSE, "PyGSP, dense"), (DEFAULT, "pygsp-fgft")):
+    labels = {DENSE: "PyGSP, dense", _EVD: "LAPACK's evd", DEFAULT: "pygsp-fgft"}
+    for name, label in labels.items():
         builds = [row[name] for row in results.values()]
         left.loglog(list(results), [b.seconds for b in builds], "o-", label=label)
         right.loglog(list(results), [b.peak / 1e6 for b in builds], "o-")

@@ -67,16 +67,25 @@ def by_vector_path(report: Report) -> None:
 def _races(quick: bool) -> Iterator[Race]:
     n, many = (1024, 16) if quick else (8192, 256)
     G, x, X = _approximate(n), _noise(n), _noise(n, many)
-    stock, small = _dense(n), _dense(512)
-    U, y = stock.U, _noise(512)
-    one = partial(_approximate(512).gft, y)
-    yield Race("gft, n = 512", one, "``U.T @ x``", lambda: small.U.T @ y, 1)
+    for size in (256, 512):
+        y, small = _noise(size), _dense(size).U
+        ours = partial(_approximate(size).gft, y)
+        yield Race(f"gft, n = {size}", ours, "``U.T @ x``", _dense_gft(small, y), 1)
+    stock = _dense(n)
+    U = stock.U
     work = f"gft, n = {n:,}"
     yield Race(work, partial(G.gft, x), "``U.T @ x``", lambda: U.T @ x, 45)
     yield Race(work, partial(G.gft, x), "PyGSP's ``gft``", partial(stock.gft, x))
     work = f"gft of {many} signals"
     yield Race(work, partial(G.gft, X), "``U.T @ X``", lambda: U.T @ X, 25)
     yield Race(work, partial(G.gft, X), "PyGSP's ``gft``", partial(stock.gft, X))
+    work, X32 = f"gft of {many} signals in float32", X.astype(np.float32)
+    peer = _dense_gft(U.astype(np.float32), X32)
+    yield Race(work, partial(G.gft, X32), "``U.T @ X`` in float32", peer)
+    few = _noise(n, 4)
+    yield Race(
+        "gft of 4 signals", partial(G.gft, few), "``U.T @ X``", _dense_gft(U, few)
+    )
     for work, bank, signals, least in (
         ("Heat filter", filters.Heat, x, 5),
         (f"Heat filter of {many} signals", filters.Heat, X, 15),
@@ -85,6 +94,10 @@ def _races(quick: bool) -> Iterator[Race]:
         ours = partial(bank(G).filter, signals, method="exact")
         peer = partial(bank(stock).filter, signals, method="chebyshev", order=30)
         yield Race(work, ours, "Chebyshev, order 30", peer, least)
+
+
+def _dense_gft(U: Any, x: Any) -> Call:
+    return lambda: U.T @ x
 
 
 def _approximate(n: int) -> Graph:
