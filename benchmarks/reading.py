@@ -70,34 +70,35 @@ def _write(path: Path, kind: str, m: int) -> None:
 
 def _measure(kind: str, m: int) -> tuple[float, float, float]:
     """Return the seconds for m / 10 edges and for m, and the peak bytes."""
-    context = multiprocessing.get_context("spawn")
     with tempfile.TemporaryDirectory() as folder:
         small, large = Path(folder, "small.txt"), Path(folder, "large.txt")
         _write(small, kind, m // 10)
         _write(large, kind, m)
-        with ProcessPoolExecutor(1, mp_context=context) as pool:
-            return pool.submit(_read, small, large, m).result()
+        # The small file is read before and after, since a machine's speed drifts.
+        before, _ = _in_a_new_process(small, m // 10)
+        seconds, peak = _in_a_new_process(large, m)
+        after, _ = _in_a_new_process(small, m // 10)
+    return (before + after) / 2, seconds, peak
 
 
-def _seconds(path: Path, m: int) -> float:
+def _in_a_new_process(path: Path, m: int) -> tuple[float, float]:
+    """There, both sizes start with no memory to reuse, and the peak is the reader's."""
+    context = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(1, mp_context=context) as pool:
+        return pool.submit(_read, path, m).result()
+
+
+def _read(path: Path, m: int) -> tuple[float, float]:
     start = time.perf_counter()
     G = read_graph(path)
+    seconds = time.perf_counter() - start
     assert G.Ne == m
-    return time.perf_counter() - start
-
-
-def _read(small: Path, large: Path, m: int) -> tuple[float, float, float]:
-    """Run in a process that does nothing else, whose peak memory is the reader's."""
-    # The small file is read before and after, since a machine's speed drifts.
-    short = [_seconds(small, m // 10) for _ in range(2)]
-    seconds = _seconds(large, m)
-    short += [_seconds(small, m // 10) for _ in range(2)]
     if sys.platform == "linux":  # There, getrusage would count the parent's peak too.
         status = Path("/proc/self/status").read_text()
         peak = 1024 * int(status.partition("VmHWM:")[2].split()[0])
     else:
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return float(np.median(short)), seconds, peak
+    return seconds, peak
 
 
 if __name__ == "__main__":

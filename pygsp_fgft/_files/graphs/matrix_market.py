@@ -40,18 +40,12 @@ def read(path: Path, options: Options) -> Contents:
         layout, field, symmetric = _parse_banner(banner)
         coordinate = layout == "coordinate"
         n, declared = _parse_size(size, coordinate, symmetric, options)
-        pieces = [_entries(block, coordinate, field) for block in chain([rest], blocks)]
-    lines, entries = map(np.concatenate, zip(*pieces, strict=True))
+        pieces = [
+            _checked(*_entries(block, coordinate, field), n, coordinate, field)
+            for block in chain([rest], blocks)
+        ]
+    lines, rows, columns, weights = map(np.concatenate, zip(*pieces, strict=True))
     del pieces
-    weights = np.ones(len(lines)) if field == "pattern" else entries[:, -1].copy()
-    if len(bad := lines[~np.isfinite(weights)]):
-        raise ValueError(f"Line {bad[0]} has a weight that is NaN or infinite.")
-    ends = entries[:, :2]
-    if coordinate and len(bad := lines[((ends < 1) | (ends > n)).any(axis=1)]):
-        raise ValueError(
-            f"Line {bad[0]} names a vertex outside 1 to {n}. "
-            "Matrix Market counts from 1."
-        )
     if len(lines) != declared:
         raise ValueError(
             f"Line {size[0]} declares {declared:,} entries and holds {len(lines):,}. "
@@ -59,9 +53,7 @@ def read(path: Path, options: Options) -> Contents:
         )
     if not coordinate:
         return contents_of(_from_columns(weights, n, symmetric), 1, options)
-    rows, columns = ends.T.astype(np.int32) - 1
     edges = Edges(np.arange(1, n + 1), rows, columns, weights, lines)
-    del entries, ends
     if options.duplicates is None:
         _refuse_repeats(edges, symmetric)
     directed = not symmetric and (options.directed is None or options.directed)
@@ -147,6 +139,23 @@ def _entries(block: Block, coordinate: bool, field: str) -> tuple[Array, Array]:
         words = "\n".join(line for _, line in kept)
     values = np.fromiter(map(float, words.split()), np.float64)
     return lines, values.reshape(len(lines), len(parts))
+
+
+def _checked(
+    lines: Array, entries: Array, n: int, coordinate: bool, field: str
+) -> tuple[Array, Array, Array, Array]:
+    """Return the lines, the rows and columns from 0 (if any), and the weights."""
+    weights = np.ones(len(lines)) if field == "pattern" else entries[:, -1].copy()
+    if len(bad := lines[~np.isfinite(weights)]):
+        raise ValueError(f"Line {bad[0]} has a weight that is NaN or infinite.")
+    ends = entries[:, :2] if coordinate else np.empty((0, 2))
+    if len(outside := np.flatnonzero(((ends < 1) | (ends > n)).any(axis=1))):
+        raise ValueError(
+            f"Line {lines[outside[0]]} names a vertex outside 1 to {n}. "
+            "Matrix Market counts from 1."
+        )
+    rows, columns = ends.T.astype(np.int32) - 1
+    return lines, rows, columns, weights
 
 
 def _from_columns(values: Array, n: int, symmetric: bool) -> Any:
