@@ -25,7 +25,7 @@ from .touched import Touched
 _PROBES = 8
 # The misfit that a block may keep, as a share of its eigenvalues. At this size, what
 # it adds to a filter's error is lost beside what the rotations leave.
-_MOST_MISFIT = 0.04
+_MOST_MISFIT = 0.1
 # Eigenvalues below this share of the blocks' largest count as that share.
 _FLOOR = 0.02
 # Keeps the equations regular where a vector of V lies within the touched slots.
