@@ -25,7 +25,7 @@ from .touched import Touched
 _PROBES = 8
 # The misfit that a block may keep, as a share of its eigenvalues. At this size, what
 # it adds to a filter's error is lost beside what the rotations leave.
-_MOST_MISFIT = 0.1
+_MOST_MISFIT = 0.03
 # Eigenvalues below this share of the blocks' largest count as that share.
 _FLOOR = 0.02
 # Keeps the equations regular where a vector of V lies within the touched slots.
@@ -56,7 +56,7 @@ def with_blocks(
     kept = np.zeros(problem.n, bool)
     kept[slots] = True
     probes = np.zeros((problem.n, 2 * _PROBES))
-    probes[slots] = np.random.default_rng(0).standard_normal((len(slots), 2 * _PROBES))
+    probes[slots] = _probes(earlier)
     probes[touched.slots, _PROBES:] = 0
     images = problem.conjugate(chain, probes)
 
@@ -81,6 +81,30 @@ def with_blocks(
         own = np.einsum("bk,bki->bi", fit.values, fit.vectors**2)
         diagonal[fit.slots] = np.where(kept[fit.slots], own, diagonal[fit.slots])
     return add_blocks(chain, diagonal, project(problem, chain, diagonal, budget))
+
+
+def _probes(earlier: Earlier) -> Array:
+    """Return random sums of the blocks' vectors, each over the root of its level.
+
+    An entry between two vectors is then judged against both of their eigenvalues.
+    """
+    count = len(earlier.block_slots)
+    weights = np.random.default_rng(0).standard_normal((count, 2 * _PROBES))
+    weights /= np.sqrt(_levels(earlier.diagonal[earlier.block_slots])[0])[:, None]
+    blocks = Chain(
+        count,
+        block_sizes=earlier.block_sizes,
+        block_slots=np.arange(count),
+        block_values=earlier.block_values,
+    )
+    return blocks.inverse(weights, 1)
+
+
+def _levels(values: Array) -> tuple[Array, float]:
+    """Return eigenvalues as shares of their spread, and that spread."""
+    values = values - values.min()
+    spread = float(np.quantile(values, 0.9))
+    return np.maximum(values / (spread or 1), _FLOOR), spread
 
 
 def _fit(earlier: Earlier, used: Array, probes: Array, images: Array) -> list[_Fit]:
@@ -109,15 +133,10 @@ def _fit(earlier: Earlier, used: Array, probes: Array, images: Array) -> list[_F
 
 def _is_close(fits: list[_Fit]) -> bool:
     """Judge the misfits, with more weight on low modes, where signals have more."""
-    levels = np.concatenate([fit.values.ravel() for fit in fits])
+    levels, spread = _levels(np.concatenate([fit.values.ravel() for fit in fits]))
     misfits = np.concatenate([fit.misfits.ravel() for fit in fits])
-    levels -= levels.min()
-    top = np.quantile(levels, 0.9)
-    if not top > 0:
-        return False
-    levels = np.maximum(levels / top, _FLOOR)
-    squares = np.average((misfits / top / levels) ** 2, weights=1 / levels)
-    return bool(squares <= _MOST_MISFIT**2)
+    squares = np.average(misfits**2 / levels, weights=1 / levels)
+    return bool(squares <= (_MOST_MISFIT * spread) ** 2)
 
 
 def _patched(

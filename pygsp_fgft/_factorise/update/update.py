@@ -11,6 +11,8 @@ caller then builds afresh.
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from ..._basis.basis import ApproxBasis, spectrum_of, transform_of
@@ -63,31 +65,32 @@ class Update:
         if len(changed) > _MOST_CHANGED * problem.n:
             raise Unfit("too many rows changed")
         _check_options(start, problem, options)
-        self._old, self._error, self._problem = old, start.error, problem
+        self._old, self._spectrum = old, spectrum_of(start)
+        self._changed, self._problem = changed, problem
         self._structure, self._options = structure, options
         self._sizes = LowEnd(problem, structure, options.n_exact).sizes(old.n_rotations)
-        self._earlier = Earlier(old, spectrum_of(start), problem)
-        self._check_low_end()
-        self._touched = touched_by(changed, self._earlier, structure.semidefinite)
+        if self._sizes.modes > _MOST_MODES or len(old["reflectors"]) > 2 * _MOST_MODES:
+            raise Unfit("so many modes are exact")
 
     def run(self, sketch: Array) -> ApproxBasis:
         """Return the basis of the matrix, which has this sketch."""
-        problem, earlier, sizes = self._problem, self._earlier, self._sizes
-        diagonal = earlier.diagonal.copy()
+        problem, sizes = self._problem, self._sizes
+        solver = Solver(problem, self._structure, sizes.modes)
+        beside = problem.n_threads > 1
 
         def waiting() -> None:
             problem.progress.report("Lowest modes")
 
-        solver = Solver(problem, self._structure, sizes.modes)
-        with Background(solver.directly) as solving:
-            if problem.n_threads == 1:
-                solving.result(waiting)
-            added = new_rotations(earlier, self._touched, diagonal, self._focus())
-            chain, _held = self._rotations(added)
+        with Background(lambda check: beside and solver.directly(check)) as solving:
+            earlier = self._earlier
+            self._check_low_end()
+            touched = touched_by(self._changed, earlier, self._structure.semidefinite)
+            diagonal = earlier.diagonal.copy()
+            added = new_rotations(earlier, touched, diagonal, self._focus())
+            chain, _held = self._rotations(touched, added)
             if len(earlier.block_slots):
-                budget = sizes.side**2
-                chain = with_blocks(earlier, self._touched, chain, diagonal, budget)
-            modes = solving.result(waiting)
+                chain = with_blocks(earlier, touched, chain, diagonal, sizes.side**2)
+            modes = solving.result(waiting) or solver.directly(waiting)
         if len(modes.values) < sizes.modes:
             raise Unfit("the eigensolver did not converge")
         null = self._structure.null if sizes.null else None
@@ -97,11 +100,13 @@ class Update:
         self._check_error(basis)
         return self._with_earlier_signs(basis, added)
 
+    @cached_property
+    def _earlier(self) -> Earlier:
+        return Earlier(self._old, self._spectrum, self._problem)
+
     def _check_low_end(self) -> None:
         """Refuse a start whose low end is not of the kind that is due now."""
         old, earlier, sizes = self._old, self._earlier, self._sizes
-        if sizes.modes > _MOST_MODES or len(old["reflectors"]) > 2 * _MOST_MODES:
-            raise Unfit("so many modes are exact")
         if (len(earlier.block_slots) > 0) != (sizes.side > 1):
             raise Unfit("the start has other blocks than are due")
         if sizes.null:
@@ -116,12 +121,14 @@ class Update:
         strength = DEFAULT_LOW_FOCUS if self._structure.semidefinite else 0.0
         return Focus(strength, block, block > 0)
 
-    def _rotations(self, added: tuple[Array, Array]) -> tuple[Chain, object]:
+    def _rotations(
+        self, touched: Touched, added: tuple[Array, Array]
+    ) -> tuple[Chain, object]:
         """Return the chain of all rotations, and the arrays to hold while using it."""
         earlier, options, n = self._earlier, self._options, self._problem.n
         before, lost = self._old.n_rotations, wear.given_up(options, len(added[1]))
         wear.check_count(options, n, before, before + len(added[1]) - lost)
-        removed = slightest(earlier, self._touched, lost)
+        removed = slightest(earlier, touched, lost)
         return continuation(self._old, n, *joined(earlier, removed, *added))
 
     def _check_error(self, basis: ApproxBasis) -> None:
@@ -134,7 +141,7 @@ class Update:
             float(np.linalg.norm(r)) for r in (self._earlier.residuals, residuals)
         )
         wear.check_rise(before, after)
-        wear.check_creep(self._options, self._error, basis.error)
+        wear.check_creep(self._options, self._spectrum.error, basis.error)
         wear.check_tolerance(self._options, basis.error)
 
     def _with_earlier_signs(
