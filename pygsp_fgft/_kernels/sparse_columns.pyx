@@ -29,6 +29,8 @@ BUNDLE = LANES
 # Stands for zero in a new piece. A true zero would pick up products of many small
 # sines, and arithmetic on such subnormal numbers is very slow.
 cdef float BLANK = 1e-22
+# The work that a new piece counts for, so that a limit on work also limits memory.
+cdef int NEW_PIECE = 16
 
 cdef struct Piece:  # One row of one bundle.
     int32_t bundle
@@ -230,5 +232,6 @@ cdef class SparseColumns:
             pieces[at].values[k] = BLANK
         pieces[at].bundle = bundle
         row.size += 1
+        self.work += NEW_PIECE
         self.reached[index] = True
         return pieces + at

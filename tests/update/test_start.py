@@ -15,6 +15,7 @@ from scipy.sparse import linalg
 import pygsp_fgft
 from pygsp_fgft import approx_eigh
 from pygsp_fgft._basis.sketch import sketch_of
+from pygsp_fgft._factorise.update import blocks
 
 
 def heat_error(basis, L, scale):
@@ -96,6 +97,27 @@ def test_a_matrix_that_is_not_semidefinite(W, changes, afresh, assert_sound):
     assert not afresh()
     assert_sound(basis, changed, 0)
     assert basis.error < 1.03 * start.error
+
+
+@pytest.mark.parametrize("weight", [1e-12, 1e4, 1e140])
+def test_an_edge_of_any_weight_comes_and_goes(W, start, changes, assert_sound, weight):
+    L = changes.laplacian(changes.set(W, (3, 1500, weight)))
+    basis = approx_eigh(L, start=start, n_exact=1)
+    assert basis.error < 1.1 * approx_eigh(L, n_exact=1).error + 1e-14
+    back = approx_eigh(changes.laplacian(W), start=basis)
+    assert_sound(back, changes.laplacian(W))
+    assert back.error < 1.1 * start.error
+
+
+def test_the_ways_to_a_dense_block_agree(W, start, changes, afresh, monkeypatch):
+    L = changes.laplacian(changes.set(W, (3, 1500, 1.0)))
+    errors = []
+    for verdicts in ([False, True], [False, False]):
+        monkeypatch.setattr(blocks, "_is_close", lambda fits, v=verdicts: v.pop(0))
+        errors.append(heat_error(approx_eigh(L, start=start), L, 200))
+        assert not verdicts
+    assert not afresh()
+    assert errors[0] == pytest.approx(errors[1], rel=0.1)
 
 
 def test_a_change_that_cancels_in_the_sketch(W, start, changes, assert_sound):

@@ -55,12 +55,9 @@ def with_blocks(
     problem, slots = earlier.problem, earlier.block_slots
     kept = np.zeros(problem.n, bool)
     kept[slots] = True
-    probes = np.zeros((problem.n, 2 * _PROBES))
+    probes = np.zeros((problem.n, _PROBES))
     probes[slots] = _probes(earlier)
-    probes[touched.slots, _PROBES:] = 0
-    images = problem.conjugate(chain, probes)
-
-    fits = _fit(earlier, kept, probes[:, :_PROBES], images[:, :_PROBES])
+    fits = _fit(earlier, kept, probes, problem.conjugate(chain, probes))
     if len(earlier.block_values) <= _MOST_GROWTH * budget and _is_close(fits):
         for fit in fits:
             diagonal[fit.slots] = fit.values
@@ -71,7 +68,8 @@ def with_blocks(
         )
     kept[touched.slots] = False
     if kept.sum() >= (1 - _MOST_TOUCHED) * len(slots):
-        fits = _fit(earlier, kept, probes[:, _PROBES:], images[:, _PROBES:])
+        probes[touched.slots] = 0
+        fits = _fit(earlier, kept, probes, problem.conjugate(chain, probes))
         if _is_close(fits):
             projected = _patched(earlier, touched, chain, diagonal, kept, fits)
             if projected.sizes.sum() <= _MOST_GROWTH * budget:
@@ -89,7 +87,7 @@ def _probes(earlier: Earlier) -> Array:
     An entry between two vectors is then judged against both of their eigenvalues.
     """
     count = len(earlier.block_slots)
-    weights = np.random.default_rng(0).standard_normal((count, 2 * _PROBES))
+    weights = np.random.default_rng(0).standard_normal((count, _PROBES))
     weights /= np.sqrt(_levels(earlier.diagonal[earlier.block_slots])[0])[:, None]
     blocks = Chain(
         count,

@@ -18,7 +18,7 @@ from .start import Unfit
 
 # Pieces that the kernel may handle in one pass, for each rotation of the chain. Past
 # this, as where every vertex is near every other, a new build is about as quick.
-_WORK_A_ROTATION = 45
+_WORK_A_ROTATION = 60
 _ROTATIONS_A_CALL = 2**21  # Between two looks at Ctrl-C.
 # The least value that is followed from a changed row.
 _FAINTEST = 3e-4

@@ -35,7 +35,7 @@ from .exact import with_exact_modes
 from .pivots import joined, new_rotations, slightest
 from .signs import negated, reversed_modes
 from .start import Unfit
-from .touched import touched_by
+from .touched import Touched, touched_by
 
 # With a greater share of the rows changed, a new build is about as quick.
 _MOST_CHANGED = 0.03
@@ -68,7 +68,8 @@ class Update:
         self._old, self._spectrum = old, spectrum_of(start)
         self._changed, self._problem = changed, problem
         self._structure, self._options = structure, options
-        self._sizes = LowEnd(problem, structure, options.n_exact).sizes(old.n_rotations)
+        planned = wear.new_count(options, problem.n) or old.n_rotations
+        self._sizes = LowEnd(problem, structure, options.n_exact).sizes(planned)
         if self._sizes.modes > _MOST_MODES or len(old["reflectors"]) > 2 * _MOST_MODES:
             raise Unfit("so many modes are exact")
 

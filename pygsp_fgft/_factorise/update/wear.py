@@ -29,6 +29,13 @@ _ERROR_MILESTONE = 1.1
 _MOST_RISE = 1.03
 
 
+def new_count(options: Options, n: int) -> int | None:
+    """Return the rotations of a new build, or None if they depend on a tol."""
+    if options.tol is not None:
+        return None
+    return default_rotations(n) if options.J is None else options.J
+
+
 def given_up(options: Options, added: int) -> int:
     """Return how many of the earlier rotations must go."""
     limited = options.J is not None and options.tol is None
