@@ -19,7 +19,11 @@ cdef class Entries:
     cdef uint32_t[::1] moves  # From each seat of the last round to its seat in this.
     cdef int64_t[:, ::1] cursors  # For each part of the runs, its place in each hand.
     cdef Py_ssize_t n_parts, taken
+    cdef Py_ssize_t capacity, most_held
+    cdef bint shrunk  # Whether this round renews the buffers.
 
+    cdef renew_runs(self, Py_ssize_t most_tiles)
+    cdef renew_hands(self)
     cdef void count_part(self, Py_ssize_t part) noexcept nogil
     cdef Py_ssize_t first_run(self, Py_ssize_t part) noexcept nogil
     cdef void deal_part(self, Py_ssize_t part) noexcept nogil

@@ -20,6 +20,7 @@ cdef extern from *:
 
 cdef enum:
     ENTRIES_A_PART = 1 << 24  # Between two looks at Ctrl-C.
+    LEAST_RENEWED = 1 << 20  # Fewer entries do not repay new buffers.
     # Entries go through each short loop so many at a time. Then the arithmetic is
     # vectorised, and no load has to wait to learn where an earlier store goes.
     BATCH = 256
@@ -92,10 +93,9 @@ cdef class Entries:
         int n_threads,
     ):
         cdef Py_ssize_t row, i, at = 0, n = starts.shape[0] - 1
-        # Pages that are never filled take no memory.
-        self.addresses = np.empty(capacity + most_tiles * TILE, np.uint32)
-        self.values = np.empty(capacity + most_tiles * TILE, np.float32)
-        self.dealt = np.empty(capacity + 1, [("address", "u4"), ("value", "f4")])
+        self.capacity = capacity
+        self.renew_runs(most_tiles)
+        self.renew_hands()
         self.run_starts, self.run_sizes = np.zeros((2, most_tiles), np.int64)
         self.hand_starts = np.zeros(most_tiles + 1, np.int64)
         self.inners = np.zeros((most_tiles, TILE * TILE), np.float32)
@@ -112,6 +112,15 @@ cdef class Entries:
                     self.values[at] = <float>values[i]
                     at += columns[i] > row and at < capacity
                 self.run_sizes[row // TILE] = at - self.run_starts[row // TILE]
+
+    # Pages that were never filled take no memory. So new buffers give back what the
+    # matrix needed at its widest.
+    cdef renew_runs(self, Py_ssize_t most_tiles):
+        self.addresses = np.empty(self.capacity + most_tiles * TILE, np.uint32)
+        self.values = np.empty(self.capacity + most_tiles * TILE, np.float32)
+
+    cdef renew_hands(self):
+        self.dealt = np.empty(self.capacity + 1, [("address", "u4"), ("value", "f4")])
 
     def reseat(self, const int32_t[:, ::1] rows, const int32_t[::1] seats):
         """Start to deal to the tiles `rows`, given the seat that each row had."""
@@ -159,6 +168,10 @@ cdef class Entries:
                 total += count
             self.hand_starts[tile + 1] = total
         self.taken = 0
+        self.shrunk = LEAST_RENEWED < self.most_held - total > self.most_held // 8
+        self.most_held = total if self.shrunk else max(self.most_held, total)
+        if self.shrunk:
+            self.renew_hands()
 
     cdef bint deal_some(self) noexcept nogil:
         """Deal a part of the runs, and tell whether there was one left."""
@@ -195,6 +208,8 @@ cdef class Entries:
     def start_runs(self):
         """Forget the runs, which are all dealt, and return their count of entries."""
         self.n_runs, self.reserved = self.n_hands, 0
+        if self.shrunk:
+            self.renew_runs(self.run_starts.shape[0])
         return self.hand_starts[self.n_hands]
 
     cdef Py_ssize_t reserve(self, Py_ssize_t tile, Py_ssize_t count) noexcept nogil:

@@ -37,6 +37,7 @@ def mode_residuals(
         probes *= diagonal[:, None]
         rest -= probes
         squares += np.einsum("ij,ij->i", rest, rest)
+        del probes, rest  # Or they would lie beside the next batch.
     return np.sqrt(squares / _PROBES), diagonal
 
 

@@ -32,7 +32,7 @@ _LEAST_JOINS = 0.15
 # Between the two, a round ends when scores have fallen by this factor.
 _PACE = 0.3
 # A tile, once formed, goes on to pivots that score this share of the threshold.
-_REACH = 0.7
+_REACH = 0.55
 _EXTRA_LEVELS = 24  # See Clusters.merge.
 # The size dropped, as a share of a typical row's largest: its least and its most.
 _LEAST_DROP = 0.005
@@ -41,7 +41,7 @@ _MOST_DROP = 0.6
 OVERSHOOT = 2.0
 # A dropped entry can only mislead later pivots. So from this share of the budget left
 # the width falls, as the root of what is left, down to a least share of itself.
-_TAPER = 0.5
+_TAPER = 0.7
 _LEAST_TAPER = 0.2
 _ROWS_A_THREAD = 400  # Fewer do not repay waking it.
 
