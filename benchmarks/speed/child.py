@@ -31,6 +31,7 @@ class Build(NamedTuple):
     deaf: float  # The longest wait of a signal, in seconds.
     error: float
     nbytes: int  # Of the result.
+    process_peak: float  # Bytes of the whole process, with its graph.
 
 
 Outcome = Callable[[], tuple[float, int]]  # Gives the error and the size, untimed.
@@ -79,8 +80,10 @@ def _measure(build: Callable[[Graph], Outcome], W: Any, seconds: float) -> Build
         ticks.append(time.perf_counter())
         best, spent = min(best, ticks[-1] - ticks[0]), spent + ticks[-1] - ticks[0]
         deaf = max(deaf, np.diff(ticks).max())
-        peak = _peak_bytes() - before if peak is None else peak
-    return Build(best, peak, deaf, *outcome())
+        if peak is None:
+            whole = _peak_bytes()
+            peak = whole - before
+    return Build(best, peak, deaf, *outcome(), whole)
 
 
 def _peak_bytes(reset: bool = False) -> float:

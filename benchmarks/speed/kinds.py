@@ -40,7 +40,7 @@ def million(report: Report) -> None:
     first, *_, last = _table(report, "million", "Builds on large graphs.", sensors)
     ratio = last.seconds / sizes[-1] / (first.seconds / sizes[0])
     report.target("A million: time a vertex over that of 8,192", ratio, most=3)
-    report.target("A million: peak GB", last.peak / 1e9, most=12)
+    report.target("A million: GB of the process", last.process_peak / 1e9, most=3)
     report.target("A million: err_d", last.error, most=0.05)
 
 
@@ -58,6 +58,7 @@ def _table(
             + [f"{build.seconds / n / unit:.1f}", format_bytes(build.peak)]
             + [format_bytes(bound), f"{build.error:.3f}"]
         )
+        report.target(f"{label}: peak over its bound", build.peak / bound, most=1)
         report.target(f"{label}: seconds to see Ctrl-C", build.deaf, most=1)
     header = ["Graph", "n", "Time", "A vertex", "Over the first"]
     report.table(name, caption, [*header, "Peak memory", "Bound", "err_d"], rows)
