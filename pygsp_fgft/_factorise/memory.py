@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-import math
-
+from .._modes.lowest import modes_memory
 from .._runtime.machine import thread_count
+from .low_end.modes import FACTOR_BYTES_AN_ENTRY
+from .low_end.stage import MOST_MODES
 from .options import Options
 from .search.engines import OVERSHOOT
 from .search.polish import polish_memory
@@ -13,26 +14,22 @@ from .search.rounds import width_for
 
 MOST_ROTATIONS_AN_ENTRY = 6  # No matrix needs more than this times n squared.
 
-# Bytes throughout a build.
-_FIXED = 40e6  # The dense block's set-up, and the stacks of threads.
-_AN_INPUT_ENTRY = 64  # The copies of the matrix.
+_FIXED = 40e6  # Bytes for the dense block's set-up, and the stacks of threads.
+# Bytes for each entry of the input.
+_A_COPY = 12
+_COPIES = 3  # That last as long as the build. Two exist before the guard is asked.
+_PREPARING = 64  # Checking the matrix, and freeing its hubs.
 # Bytes for each vertex.
 _TILES = 400  # What the search knows of each tile and row.
-_COLUMNS = 560  # Batches of columns, or the vectors of the few default modes.
+_COLUMNS = 640  # Batches of columns.
 _A_THREAD = 256  # Its panels.
-_AN_EXACT_MODE = 40
+_AN_EXACT_MODE = 28  # The mode, its reflection, and what that does to each row.
 # Bytes for each entry of the working matrix, by the option `parallel`.
 _A_HELD_ENTRY = {True: 8, False: 32}
-_COMPILED = 1.15  # The size of rotations in the form that runs, over that of a list.
-
-
-def factor_memory(n: int, nnz: int) -> float:
-    """Return the bytes set aside for the sparse factor that finds the exact modes.
-
-    That is enough for roads and surfaces. Other graphs have far larger factors, and
-    products with the matrix serve them as well.
-    """
-    return 12 * (3 * n * math.log2(n) + 2 * nnz) + 44 * n
+_COMPILED = 1.2  # The size of rotations in the form that runs, over that of a list.
+# A batch of columns may hold so many bytes, even if that is more than _COLUMNS a row.
+_BATCHES = 100e6
+_WIDEST_BATCH = 4096
 
 
 def build_memory(
@@ -47,16 +44,32 @@ def build_memory(
     planned = min(planned, MOST_ROTATIONS_AN_ENTRY * n * largest)
     listed = planned * BYTES_A_ROTATION
     entries = OVERSHOOT * max(n * min(width_for(n, planned), largest), nnz)
-    search = n * _TILES + entries * _A_HELD_ENTRY[options.parallel] + listed
-    if options.tol is not None:  # The search waits, in case it has to go on.
-        search, listed = search + listed, 0
-    columns = n * (_COLUMNS + _A_THREAD * thread_count(options.n_threads))
-    low_end = float(_AN_EXACT_MODE * n * min(options.n_exact or 0, n))
-    if options.n_exact != 0:
-        low_end += factor_memory(n, nnz)
+    search = n * _TILES + nnz * _A_COPY + entries * _A_HELD_ENTRY[options.parallel]
+    columns = max(n * _COLUMNS, min(n * _WIDEST_BATCH, _BATCHES))
+    columns += n * _A_THREAD * thread_count(options.n_threads)
     polish = polish_memory(planned) if options.polish else 0
-    finish = (
-        _COMPILED * planned * BYTES_A_ROTATION + columns + max(low_end, listed, polish)
+    finish = _COMPILED * listed + max(
+        listed,  # While it is compiled.
+        columns + polish,
+        _low_end_memory(n, nnz, largest, options.n_exact, columns),
     )
-    phases = max(search, finish) if options.tol is None else search + finish
-    return _FIXED + nnz * _AN_INPUT_ENTRY + phases
+    phases = [nnz * _PREPARING, search + listed, finish]
+    if options.tol is not None:  # The search waits, in case it has to go on.
+        phases.append(search + 2 * listed + finish)
+    return _FIXED + nnz * _COPIES * _A_COPY + max(phases)
+
+
+def memory_in_use(nnz: int) -> float:
+    """Return the part of `build_memory` that a build holds once it has its problem."""
+    return nnz * (_COPIES - 1) * _A_COPY
+
+
+def _low_end_memory(
+    n: int, nnz: int, largest: int, n_exact: int | None, columns: float
+) -> float:
+    if n_exact == 0:
+        return 0
+    count = min(n_exact or MOST_MODES, n)
+    factor = min(FACTOR_BYTES_AN_ENTRY * nnz, _A_COPY * n * largest / 2)
+    reflections = columns + _AN_EXACT_MODE * n * count + 64 * count**2
+    return max(modes_memory(n, nnz, count) + factor, reflections)

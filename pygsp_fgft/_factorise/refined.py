@@ -10,7 +10,7 @@ from .._input.arrays import Array
 from .._runtime.machine import fits_in_memory, format_bytes, require_memory
 from .finish.draft import Draft
 from .low_end.stage import LowEnd
-from .memory import MOST_ROTATIONS_AN_ENTRY, build_memory
+from .memory import MOST_ROTATIONS_AN_ENTRY, build_memory, memory_in_use
 from .options import Options, default_rotations
 from .problem import Problem
 from .search.focus import DEFAULT_LOW_FOCUS, Focus
@@ -143,11 +143,11 @@ class Refined:
         return MOST_ROTATIONS_AN_ENTRY * problem.n * int(problem.sizes.max())
 
     def _memory(self, planned: int) -> float:
-        problem = self._problem
+        """Return the most bytes that the build has yet to take."""
+        problem, nnz = self._problem, self._problem.matrix.nnz
         largest = int(problem.sizes.max())
-        return build_memory(
-            problem.n, problem.matrix.nnz, planned, self._options, largest
-        )
+        bound = build_memory(problem.n, nnz, planned, self._options, largest)
+        return bound - memory_in_use(nnz)
 
     def _focus(self, planned: int, spares_block: bool) -> Focus:
         block = min(self._low_end.sizes(planned).rows, self._problem.n // 2)

@@ -63,7 +63,7 @@ def test_the_bound_covers_all_arrays_of_a_build():
 
 def test_four_million_sensors_are_not_refused_on_a_machine_of_16_gb():
     n = 4_000_000
-    assert build_memory(n, 8.2 * n, default_rotations(n), Options(n_threads=2)) < 14e9
+    assert build_memory(n, 8.2 * n, default_rotations(n), Options(n_threads=2)) < 12.5e9
 
 
 @pytest.mark.parametrize("L", ["cube"], indirect=True)

@@ -26,23 +26,21 @@ class Projected(NamedTuple):
 
 def project(problem: Problem, chain: Chain, diagonal: Array, budget: int) -> Projected:
     """Choose blocks of `budget` multiplications, after a chain of rotations alone."""
-    projected = _blank(problem, lowest(problem, diagonal, budget))
+    return project_slots(problem, chain, diagonal, lowest(problem, diagonal, budget))
+
+
+def project_slots(
+    problem: Problem, chain: Chain, diagonal: Array, slots: Array
+) -> Projected:
+    """Return the blocks `slots`, after the chain's rotations and none of its rest."""
+    sizes = np.bincount(problem.labels[slots])[problem.labels[slots]]
+    rows = np.empty((len(slots), sizes.max(initial=0)))
     left = problem.norm**2 - diagonal @ diagonal
     rough = problem.n >= _LEAST_ROUGH_ROWS and left > (_ROUGH * problem.norm) ** 2
     dtype = np.float32 if rough else np.float64
-    for batch, values in problem.columns(chain, projected.slots, "Dense block", dtype):
-        projected.rows[:, batch] = values
-    return projected
-
-
-def project_through(problem: Problem, chain: Chain, slots: Array) -> Projected:
-    """Return the blocks `slots`, after any chain that keeps components unmixed."""
-    projected, ranks = _blank(problem, slots), problem.ranks(slots)
-    for batch in problem.batches(projected.rows.shape[1], "Dense block"):
-        units = np.zeros((problem.n, batch.stop - batch.start))
-        units[slots] = ranks[:, None] == np.arange(batch.start, batch.stop)
-        projected.rows[:, batch] = problem.conjugate(chain, units)[slots]
-    return projected
+    for batch, values in problem.columns(chain, slots, "Dense block", dtype):
+        rows[:, batch] = values
+    return Projected(slots, sizes, rows)
 
 
 def add_products(projected: Projected, a: Array, b: Array) -> None:
@@ -102,8 +100,3 @@ def lowest(
     labels = problem.labels[slots]
     sizes = np.bincount(labels)[labels]
     return slots[np.lexsort((slots, labels, sizes))][np.sum(sizes == 1) :]
-
-
-def _blank(problem: Problem, slots: Array) -> Projected:
-    sizes = np.bincount(problem.labels[slots])[problem.labels[slots]]
-    return Projected(slots, sizes, np.empty((len(slots), sizes.max(initial=0))))

@@ -14,7 +14,7 @@ from ..._basis.chain import Chain
 from ..._input.arrays import Array
 from ..._runtime.background import patiently
 from ..problem import Problem
-from .blocks import add_products, diagonalise, lowest, project_through
+from .blocks import add_products, diagonalise, lowest, project_slots
 from .householder import eliminate
 from .modes import Modes
 
@@ -99,7 +99,13 @@ def fix_modes(
     diagonal[slots] = modes.values
     if len(above) == 0:
         return chain.replace(reflectors=normals), slots
-    projected = project_through(problem, chain, above)
+    projected = project_slots(problem, chain, diagonal, above)
+    if len(chain["mirrors"]):  # Bring in what the null space's reflections did.
+        mirrors = chain["mirrors"][:, None]
+        image = problem.conjugate(chain, mirrors)
+        level = np.bincount(problem.labels, (mirrors * image)[:, 0])[problem.labels]
+        pull = 2 * (image - level[:, None] * mirrors)
+        add_products(projected, mirrors[above], pull[above])
     own = amounts[above]
     pulls = patiently(lambda: own @ excess / 2 - links, own.size * count)
     add_products(projected, own, pulls)

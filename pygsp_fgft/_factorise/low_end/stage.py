@@ -20,7 +20,7 @@ from .reflections import fix_modes, fix_null_space
 _SHARE = 0.6
 # Exact modes beyond the null space: at most so many, and at most this share of the
 # stage, since each costs 2n and the block makes better use of the rest.
-_MOST_MODES = 7
+MOST_MODES = 7
 _MODES_SHARE = 0.3
 # The block's side is held down by its set-up: an eigh of its cube, and a pass of
 # each of its columns through the rotations.
@@ -39,7 +39,7 @@ class Sizes(NamedTuple):
     @property
     def above(self) -> bool:
         """Whether the blocks start above the exact modes, and not with them."""
-        return self.modes > max(_MOST_MODES, _MODES_IN_BLOCK * self.side)
+        return self.modes > max(MOST_MODES, _MODES_IN_BLOCK * self.side)
 
     @property
     def rows(self) -> int:
@@ -66,7 +66,7 @@ class LowEnd:
         if asked == 0 or (asked is None and n_rotations == 0 and null < n):
             return Sizes()
         budget = _SHARE * 4 * n_rotations
-        modes = min(_MOST_MODES, int(_MODES_SHARE * budget / (2 * n)), n - null)
+        modes = min(MOST_MODES, int(_MODES_SHARE * budget / (2 * n)), n - null)
         budget -= (2 * n + null) * (null > 0) + modes * (2 * n + modes)
         if asked is not None:
             modes = max(0, min(asked, n) - null)
