@@ -19,7 +19,7 @@ cdef extern from "simd/stars.h" nogil:
 cdef enum:
     SPAN = 1 << 24  # The rotations of a segment lie within so many of its base.
 
-cdef struct Star:
+cdef struct Star:  # While it is being packed.
     int32_t hub, length
     int32_t level  # Above that of every star that must come before it.
     bint followed  # Whether a later star has used one of its rows.

@@ -170,7 +170,7 @@ cdef class Plan:
             SHARED_WORK, self.stages.work // 3
         )
         cdef bint shared = worth_sharing and may_share(&sharing)
-        if one_panel and not shared and call.n_filters == 1 and (
+        if worth_sharing and not shared and call.n_filters == 1 and (
             call.loops.signals == PANEL
         ):
             # Each thread takes half of the signals instead, which rounds alike.
@@ -194,6 +194,7 @@ cdef class Plan:
         self, const Call *call, Py_ssize_t n_tasks, int n_threads, bint sharable,
         bint shared,
     ):
+        """Two threads take one panel if `shared`. A `sharable` call is booked."""
         cdef double[2] busy = [0, 0]
         cdef double started = now() if sharable else 0
         cdef Py_ssize_t task, size = self.room(call.loops)

@@ -147,3 +147,15 @@ def test_threads_that_all_compile_at_once_get_the_same_bits():
         results = list(pool.map(lambda _: chain.forward(x, 1), range(4)))
     for found in results:
         np.testing.assert_array_equal(found, chain.forward(x, 1))
+
+
+@pytest.mark.usefixtures("vector_path")
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+def test_a_shared_panel_and_its_two_halves_round_alike(dtype):
+    chain = full_chain(12_001)
+    x = noise(12_001, 7).astype(dtype)
+    for apply in (chain.forward, chain.inverse):
+        alone = apply(x, 1)
+        np.testing.assert_array_equal(apply(x[:, :4], 1), alone[:, :4])
+        resume_sharing()
+        np.testing.assert_array_equal(apply(x, 2), alone)

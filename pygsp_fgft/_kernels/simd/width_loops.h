@@ -202,8 +202,10 @@ static TARGET void OF(load)(double *x, Order order, Columns source, ptrdiff_t st
         UNROLL for (int k = 0; k < PARTS; k++)
             row[k] = alike ? ((const part *)from)[k] : (part){0};
         if (alike) continue;
-        NO_UNROLL for (int k = 0; k < source.count; k++, from += source.column_stride)
+        UNROLL for (int k = 0; k < SIGNALS; k++, from += source.column_stride) {
+            if (k == source.count) break;
             ((REAL *)row)[k] = source.single ? *(const float *)from : *(const double *)from;
+        }
     }
 }
 
