@@ -1,7 +1,8 @@
 """Fast approximate graph Fourier transforms for PyGSP.
 
 Importing the package gives every PyGSP graph the method
-``compute_approx_fourier_basis``. Other graphs behave as they did.
+``compute_approx_fourier_basis``, and every filter the argument ``tol``. PyGSP's
+Chebyshev filtering and its partial Fourier bases give the same results, sooner.
 
 Examples
 --------
@@ -18,6 +19,7 @@ from types import ModuleType as _ModuleType
 
 from ._adapter.approximate import approximate
 from ._adapter.filter_error import filter_error
+from ._adapter.planning import plan_filter
 from ._adapter.registry import register, unregister
 from ._basis.basis import ApproxBasis
 from ._basis.storage import load
@@ -33,6 +35,7 @@ __all__ = [
     "exact_modes",
     "filter_error",
     "load",
+    "plan_filter",
     "product_basis",
     "read_graph",
     "register",

@@ -16,7 +16,7 @@ from .._factorise.options import Options
 from .._input.signals import as_signals
 from .._runtime.machine import fits_in_memory
 from . import state
-from .methods import check_filter_method
+from .methods import filter_options
 
 _MIN_VERTICES = 2000
 # A dense eigh takes time in proportion to n^3, and a build to the stored entries of
@@ -130,12 +130,12 @@ def _check(min_vertices: Any, options: dict[str, Any]) -> None:
         if not float(min_vertices) >= 0:
             raise ValueError(f"min_vertices must be 0 or more, got {min_vertices!r}.")
     build = dict(options)
-    check_filter_method(build.pop("filter_method", None))
+    filter_options(build.pop("filter_method", None), build.pop("filter_tol", None))
     known = [field.name for field in fields(Options)]
     for name in build:
         if name not in known:
             raise TypeError(
                 f"approximate() has no option {name!r}. The options are "
-                f"{', '.join(known)} and filter_method."
+                f"{', '.join(known)}, filter_method and filter_tol."
             )
     Options(**build)

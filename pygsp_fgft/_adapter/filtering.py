@@ -1,49 +1,104 @@
-"""Exact filtering through the rotations, for every PyGSP filter bank."""
+"""``filter``, ``analyze`` and ``synthesize``: which way each call goes."""
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 from pygsp.filters import Filter
 
 from .._basis.basis import ApproxBasis, filter_through
-from .._input.signals import as_signals
+from .._filtering.kernel import is_function_of_frequency
+from .._filtering.plan import checked_tol
+from .._input.features import as_features, fits_bank
+from .._input.signals import as_signals, result_dtype
 from .._runtime.machine import fits_in_memory, require_memory
-from . import stock, transforms
+from . import chebyshev, stock, transforms
 from .approximate import basis_for, pending_request
+from .coarse import report_if_coarse
+from .planning import gains_of, has_plan, is_tied_to_basis, plan_filter
 from .state import basis_of, options_of
 
 # Stands for a method that the caller did not name.
 _UNNAMED: Any = object()
+_SINGLE_TOL = 1e-6  # Single precision cannot hold a result that is more accurate.
 
 
-def filter(self: Filter, s: Any, method: str = _UNNAMED, order: int = 30) -> Any:
+def filter(
+    self: Filter,
+    s: Any,
+    method: str = _UNNAMED,
+    order: int = 30,
+    *,
+    tol: float | None = None,
+) -> Any:
     if method is _UNNAMED:
         method = _default_method(self)
+    if tol is not None and method in ("chebyshev", "exact"):
+        tol = checked_tol("tol", tol)
+        x = _signals(self, s)
+        return plan_filter(self, tol)(x)
+    if method == "chebyshev":
+        return chebyshev.filter(self, s, order)
     if method == "exact":
-        graph = self.G
-        basis, kind = basis_for(graph, s), type(graph)
+        basis, kind = basis_for(self.G, s), type(self.G)
         # A subclass's own transforms are part of its exact filtering.
         if (
             basis is not None
             and kind.gft is transforms.gft
             and kind.igft is transforms.igft
         ):
-            return _filter_exactly(self, basis, s)
+            return _filter_exactly(self, basis, _signals(self, s))
     return stock.filter(self, s, method, order)
 
 
-def analyze(self: Filter, s: Any, method: str = _UNNAMED, order: int = 30) -> Any:
+def analyze(
+    self: Filter,
+    s: Any,
+    method: str = _UNNAMED,
+    order: int = 30,
+    *,
+    tol: float | None = None,
+) -> Any:
     if method is _UNNAMED:
         method = _default_method(self)
-    return stock.analyze(self, s, method, order)
+    bank = self if tol is None else _WithTol(self, tol)
+    return stock.analyze(bank, s, method, order)
 
 
-def synthesize(self: Filter, s: Any, method: str = _UNNAMED, order: int = 30) -> Any:
+def synthesize(
+    self: Filter,
+    s: Any,
+    method: str = _UNNAMED,
+    order: int = 30,
+    *,
+    tol: float | None = None,
+) -> Any:
     if method is _UNNAMED:
         method = _default_method(self)
-    return stock.synthesize(self, s, method, order)
+    bank = self if tol is None else _WithTol(self, tol)
+    return stock.synthesize(bank, s, method, order)
+
+
+def gabor_filter(
+    self: Filter,
+    s: Any,
+    method: str = "exact",
+    order: int | None = None,
+    *,
+    tol: float | None = None,
+) -> Any:
+    if tol is None:
+        return stock.gabor_filter(self, s, method, order)
+    return filter(self, s, "exact", tol=tol)
+
+
+class _WithTol:
+    """Stands for a bank while PyGSP checks shapes, and adds `tol` to the call."""
+
+    def __init__(self, bank: Filter, tol: float) -> None:
+        self.Nf, self.filter = bank.Nf, partial(bank.filter, tol=tol)
 
 
 def _default_method(bank: Filter) -> str:
@@ -54,25 +109,42 @@ def _default_method(bank: Filter) -> str:
     return options_of(bank.G).get("filter_method") or "chebyshev"
 
 
-def _filter_exactly(bank: Filter, basis: ApproxBasis, s: Any) -> Any:
-    if type(s) is not np.ndarray:
-        s = as_signals(s)
-    n, n_filters, shape = bank.G.N, bank.Nf, s.shape
-    # PyGSP reads a last axis of 1 or Nf entries as features, any other as signals.
-    has_features = s.ndim > 1 and shape[-1] in (1, n_filters)
-    if not 1 <= s.ndim <= 2 + has_features or shape[0] != n:
-        transforms.refuse_shape(stock.filter, bank, shape)
-    if s.ndim == 1:
-        s = s[:, None, None]
-    elif s.ndim == 2:
-        s = s[:, None, :] if has_features else s[:, :, None]
+def _signals(bank: Filter, s: Any) -> Any:
+    """Return signals with three axes, or raise PyGSP's own error."""
+    x = s if type(s) is np.ndarray else as_signals(s)
+    if not fits_bank(x.shape, bank.G.N, bank.Nf):
+        transforms.refuse_shape(stock.filter, bank, x.shape)
+    return as_features(x, bank.G.N, bank.Nf)
+
+
+def _filter_exactly(bank: Filter, basis: ApproxBasis, x: Any) -> Any:
+    tol = options_of(bank.G).get("filter_tol")
+    if tol is not None and _goes_by_frequency(bank, tol):
+        filtered = plan_filter(bank, tol)(x)
+        if tol < _SINGLE_TOL:
+            return filtered
+        dtype = result_dtype(x)
+        if filtered.dtype.kind == "c":
+            dtype = np.result_type(dtype, np.complex64)
+        return filtered.astype(dtype) if dtype != filtered.dtype else filtered
+    n, n_filters = bank.G.N, bank.Nf
     nbytes = 16 * n * n_filters  # The gains, and their transposed copy.
-    if type(s) is np.ndarray:
-        nbytes += s.itemsize * n * s.shape[1] * (n_filters if s.shape[2] == 1 else 1)
+    if type(x) is np.ndarray:
+        nbytes += x.itemsize * n * x.shape[1] * (n_filters if x.shape[2] == 1 else 1)
     if not fits_in_memory(nbytes):
         require_memory(
             nbytes,
-            f"Passing signals of shape {shape} through {n_filters} filters",
+            f"Passing signals of shape {x.shape} through {n_filters} filters",
             "Take fewer filters or signals at a time, or pass a Dask array.",
         )
-    return filter_through(basis, s, bank.evaluate(bank.G.e).T).squeeze()
+    filtered = filter_through(basis, x, bank.evaluate(bank.G.e).T).squeeze()
+    report_if_coarse(bank, basis, x)
+    return filtered
+
+
+def _goes_by_frequency(bank: Filter, tol: float) -> bool:
+    if is_tied_to_basis(bank):
+        return False
+    return has_plan(bank, tol) or is_function_of_frequency(
+        partial(gains_of, bank), (0.0, float(bank.G.lmax))
+    )

@@ -13,8 +13,11 @@ from pygsp.graphs import Graph
 
 from .._basis.basis import ApproxBasis
 from .._modes.bound import largest_eigenvalue_bound
+from .._runtime.job import Job
+from .._runtime.machine import thread_count
 from . import state, stock
 from .laplacian import laplacian_of
+from .planning import subject_of
 
 
 def lmax(self: Graph) -> Any:
@@ -29,7 +32,9 @@ def estimate_lmax(self: Graph, *args: Any, **kwargs: Any) -> None:
     basis = state.basis_of(self)
     if basis is None:
         stock.estimate_lmax(self, *args, **kwargs)
-    elif stock.LEGACY:
+        return
+    stock.bind(stock.estimate_lmax, self, *args, **kwargs)
+    if stock.LEGACY:
         _estimate_legacy(self, basis, *args, **kwargs)
     else:
         with state.restored_on_failure(self):
@@ -58,6 +63,10 @@ def _safe_lmax(graph: Graph, basis: ApproxBasis) -> np.float64:
     matrix, null_hint = laplacian_of(graph)
     # Chebyshev filtering uses G.L, whose degrees may have been rounded.
     rounding = abs(matrix - graph.L).sum(axis=1).max()
-    bound = max(largest_eigenvalue_bound(matrix, null_hint) + rounding, basis.e[-1])
+    if state.options_of(graph).get("filter_tol") is None:
+        bound = largest_eigenvalue_bound(matrix, null_hint) + rounding
+    else:  # Kernels are scaled by it, so it must be what the exact basis would give.
+        bound = subject_of(graph).extreme(1, Job(thread_count(None)))
+    bound = max(bound, basis.e[-1])
     # Filters divide by lmax, so a graph with no edges needs more than 0.
     return np.float64(bound if bound > 0 else np.finfo(np.float64).eps)

@@ -11,6 +11,7 @@ from pygsp.graphs import Graph
 from .._basis.basis import ApproxBasis
 from .._factorise.eigh import factorise
 from .._factorise.options import Options
+from .._filtering.plan import checked_tol
 from . import state
 from .laplacian import belongs_to, laplacian_of
 
@@ -29,6 +30,7 @@ def compute_approx_fourier_basis(
     polish: int = 0,
     start: ApproxBasis | None = None,
     filter_method: str | None = None,
+    filter_tol: float | None = None,
     n_threads: int | None = None,
     progress: bool | None = None,
 ) -> None:
@@ -65,6 +67,12 @@ def compute_approx_fourier_basis(
     filter_method : {"chebyshev", "exact"}, optional
         The method of filter calls that name none. PyGSP's default is Chebyshev,
         which uses no basis. :func:`pygsp_fgft.filter_error` helps to choose.
+    filter_tol : float, optional
+        Make filtering with ``method="exact"`` meet this tolerance, as ``tol=`` on
+        the call would (see :func:`pygsp_fgft.plan_filter`). ``G.lmax`` is then the
+        true largest eigenvalue. Without it, that method runs on the rotations, which
+        are often more than 5% off. Banks that are defined by the ranks or the
+        coefficients of this basis always do.
     n_threads : int, optional
         Threads for the build and the transforms. The default follows OpenMP.
     progress : bool, optional
@@ -91,15 +99,19 @@ def compute_approx_fourier_basis(
         n_threads=n_threads,
         progress=progress,
     )
-    check_filter_method(filter_method)
+    filtering = filter_options(filter_method, filter_tol)
     if _accepts_basis(self):
         matrix, null_hint = laplacian_of(self)
         basis = factorise(matrix, options, null_hint, start)
-        state.attach(self, basis, {**asdict(options), "filter_method": filter_method})
+        state.attach(self, basis, asdict(options) | filtering)
 
 
 def set_approx_fourier_basis(
-    self: Graph, basis: ApproxBasis | None, *, filter_method: str | None = None
+    self: Graph,
+    basis: ApproxBasis | None,
+    *,
+    filter_method: str | None = None,
+    filter_tol: float | None = None,
 ) -> None:
     """Attach an approximate Fourier basis to the graph, or detach it.
 
@@ -109,6 +121,8 @@ def set_approx_fourier_basis(
         A basis of ``G.L``. None detaches the approximate basis, if there is one.
     filter_method : {"chebyshev", "exact"}, optional
         The method of filter calls that name none.
+    filter_tol : float, optional
+        The tolerance that filtering with ``method="exact"`` is to meet.
 
     Raises
     ------
@@ -127,7 +141,7 @@ def set_approx_fourier_basis(
     >>> G.fgft is None
     True
     """
-    check_filter_method(filter_method)
+    filtering = filter_options(filter_method, filter_tol)
     if basis is None:
         if state.basis_of(self) is not None:
             state.detach(self)
@@ -149,7 +163,7 @@ def set_approx_fourier_basis(
             "lap_type, or call G.compute_approx_fourier_basis() instead."
         )
     if _accepts_basis(self):
-        state.attach(self, basis, {"filter_method": filter_method})
+        state.attach(self, basis, filtering)
 
 
 def fgft(self: Graph) -> ApproxBasis | None:
@@ -168,12 +182,14 @@ def fgft(self: Graph) -> ApproxBasis | None:
     return state.basis_of(self)
 
 
-def check_filter_method(name: Any) -> None:
-    """Refuse a default method that PyGSP's filters do not have."""
+def filter_options(name: Any, tol: Any) -> dict[str, Any]:
+    """Check the arguments that say how a graph's filters are to run."""
     if name is not None and not (isinstance(name, str) and name in _FILTER_METHODS):
         raise ValueError(
             f"filter_method must be None or one of {_FILTER_METHODS}, got {name!r}."
         )
+    checked = None if tol is None else checked_tol("filter_tol", tol)
+    return {"filter_method": name, "filter_tol": checked}
 
 
 def _accepts_basis(graph: Graph) -> bool:

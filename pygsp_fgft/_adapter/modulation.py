@@ -10,9 +10,11 @@ from __future__ import annotations
 from typing import Any
 from weakref import WeakSet
 
+import numpy as np
 from pygsp.graphs import Graph
 
 from .._basis.basis import ApproxBasis
+from .._filtering.plan import checked_tol
 from . import state, stock
 from .approximate import pending_request
 
@@ -24,9 +26,28 @@ def evaluate(self: Any, *args: Any, **kwargs: Any) -> Any:
     return stock.modulation_evaluate(self, *args, **kwargs)
 
 
-def filter(self: Any, *args: Any, **kwargs: Any) -> Any:
+def filter(
+    self: Any, s: Any, *args: Any, tol: float | None = None, **kwargs: Any
+) -> Any:
+    if tol is not None:
+        return _within(self, s, checked_tol("tol", tol))
     _report_approximate_modes(self.G)
-    return stock.modulation_filter(self, *args, **kwargs)
+    return stock.modulation_filter(self, s, *args, **kwargs)
+
+
+def _within(bank: Any, s: Any, tol: float) -> Any:
+    """Filter on the exact basis, with each window localised to within `tol`."""
+    graph = bank.G
+    if state.basis_of(graph) is not None or pending_request(graph):
+        raise ValueError(
+            "Modulation is defined by every single eigenvector, so no tol can be met "
+            "on an approximate basis. Call G.compute_fourier_basis() outside "
+            "pygsp_fgft.approximate(), and then make the bank."
+        )
+    if bank._modulation_first:
+        return stock.modulation_filter(bank, s)
+    windows = bank._kernels.filter(np.eye(graph.N), tol=tol)
+    return graph.N * graph.gft(np.asarray(s)[:, None] * windows).T
 
 
 def _report_approximate_modes(graph: Graph) -> None:

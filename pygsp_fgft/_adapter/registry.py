@@ -14,6 +14,7 @@ from pygsp.filters import Filter
 from pygsp.graphs import Graph
 
 from . import (
+    chebyshev,
     filtering,
     lifecycle,
     lmax,
@@ -52,6 +53,8 @@ _PATCHES: tuple[tuple[Any, str, Any], ...] = (
     _replacing(Graph, "estimate_lmax", lmax.estimate_lmax),
     _replacing(Graph, "compute_fourier_basis", lifecycle.compute_fourier_basis),
     _replacing(Graph, "compute_laplacian", lifecycle.compute_laplacian),
+    _replacing(filters.approximations, "cheby_op", chebyshev.cheby_op),
+    _replacing(filters, "cheby_op", chebyshev.cheby_op),
     _replacing(Filter, "filter", filtering.filter),
     _replacing(Filter, "analyze", filtering.analyze),
     _replacing(Filter, "synthesize", filtering.synthesize),
@@ -61,6 +64,7 @@ _PATCHES: tuple[tuple[Any, str, Any], ...] = (
 )
 if hasattr(filters, "Modulation"):  # PyGSP 0.5.1 has none.
     _PATCHES += (
+        _replacing(filters.Gabor, "filter", filtering.gabor_filter),
         _replacing(filters.Modulation, "evaluate", modulation.evaluate),
         _replacing(filters.Modulation, "filter", modulation.filter),
     )

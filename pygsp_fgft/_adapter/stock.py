@@ -25,8 +25,11 @@ estimate_lmax = Graph.estimate_lmax
 filter = Filter.filter
 analyze = Filter.analyze
 synthesize = Filter.synthesize
+cheby_op = filters.approximations.cheby_op
+compute_cheby_coeff = filters.approximations.compute_cheby_coeff
 if hasattr(filters, "Modulation"):  # PyGSP 0.5.1 has none.
     modulation_evaluate = filters.Modulation.evaluate
+    gabor_filter = filters.Gabor.filter
     modulation_filter = filters.Modulation.filter
 
 graph_multiresolution = reduction.graph_multiresolution

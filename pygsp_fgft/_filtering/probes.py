@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import math
+from typing import Any
+
 import numpy as np
 
 from .._input.arrays import Array
+from .._input.signals import is_dask, result_dtype
 
 # Entries of white noise. Errors spread over many vertices need few signals.
 _NOISE_ENTRIES = 2**18
@@ -19,18 +23,48 @@ def white_probes(n: int) -> Array:
     return np.random.default_rng(0).choice([-1.0, 1.0], (n, count))
 
 
-def condensed(signals: Array) -> Array:
+def condensed(signals: Array, most: int = _MOST) -> Array:
     """Return few signals y with ``y @ y.T`` equal to ``x @ x.T`` on average.
 
     Half are the principal mixtures of the signals, which random mixtures would
     weigh unevenly. The other half are random mixtures of what those leave.
     """
-    count, half = signals.shape[1], _MOST // 2
-    if count <= _MOST:
+    count, half = signals.shape[1], most // 2
+    if count <= most:
         return signals
     rng = np.random.default_rng(0)
-    sample = signals.T @ (signals @ rng.standard_normal((count, half)))
+    sample = signals.conj().T @ (signals @ rng.standard_normal((count, half)))
     principal = np.linalg.qr(sample)[0]
     rest = rng.choice([-1.0, 1.0], (count, half)) / np.sqrt(half)
-    rest -= principal @ (principal.T @ rest)
+    rest = rest - principal @ (principal.conj().T @ rest)
     return signals @ np.hstack([principal, rest])
+
+
+def as_columns(signals: Any, n: int, real: bool) -> Array:
+    """Return columns in double precision, scaled so that squares cannot overflow.
+
+    With `real`, a complex signal counts as two real ones.
+    """
+    if is_dask(signals):
+        raise TypeError(
+            "The signals must be in memory. Pass a sample, such as "
+            "signals[:, :32].compute()."
+        )
+    array = np.asarray(signals)
+    if array.ndim == 0 or len(array) != n:
+        raise ValueError(
+            f"First dimension must be the number of vertices, {n}, got shape "
+            f"{array.shape}. Put one signal in each column."
+        )
+    if array.size == 0:
+        raise ValueError("There are no signals. Pass None for white noise.")
+    array = array.astype(result_dtype(array), copy=False).reshape(n, -1)
+    if real and array.dtype.kind == "c":
+        array = np.hstack([array.real, array.imag])
+    largest = float(np.abs(array).max())
+    if not 0 < largest < math.inf:
+        raise ValueError(
+            "The signals must be finite and not all zero, for errors relative to them "
+            "to have a meaning."
+        )
+    return np.divide(array, largest, dtype=np.result_type(array, np.float64), order="C")

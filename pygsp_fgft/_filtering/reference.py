@@ -1,8 +1,8 @@
 """True filtering with no eigenbasis: a Chebyshev series that knows its own error.
 
 The error of a truncated series p on signals x is the integral of ``(g - p)**2``
-over the spectral density of x. The terms of the series give the moments of that
-density for free, so each order comes with an estimate of its error, and a jump of
+over the spectral density of x. The engine gives the moments of that
+density as well, so each order comes with an estimate of its error, and a jump of
 the filter counts only as far as the signals have energy near it.
 """
 
@@ -10,59 +10,60 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebval
-from scipy import fft, sparse
-from scipy.sparse.csgraph import connected_components
+from scipy import fft
 
-from .._basis.basis import ApproxBasis, spectrum_of
+from .._basis.basis import ApproxBasis
 from .._input.arrays import Array
-from .._runtime.machine import require_memory
+from .._modes.density import smooth_density
+from .._runtime.machine import require_memory, thread_count
+from .._sparse.embedding import complex_rows, real_rows
+from .._sparse.polynomial import Interval
+from .kernel import Response
+from .series import Series
+from .subject import Subject
 
 _FIRST_ORDER, _LAST_ORDER = 64, 2**14
 # The filters are sampled this much finer than the last order resolves.
 _OVERSAMPLING = 8
-# Multiply-adds that the series may take, which is of the order of half a minute.
-_WORK = 3e10
-# Terms that are summed by one matrix product.
-_BATCH = 8
+# Multiply-adds that the last series may take. All of them take about half a minute.
+_WORK = 6e10
 
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """Filtered signals, n x s x f, and the estimated norm of their error."""
+    """Filtered signals, n x s x f, and the estimated norm of each filter's error."""
 
     values: Array
-    error: float
+    errors: Array
     order: int
 
 
 def references(
-    matrix: Any,
-    null_hint: Array,
-    interval: tuple[float, float],
-    response: Callable[[Array], Array],
+    subject: Subject,
+    interval: Interval,
+    response: Response,
     signals: Array,
     basis: ApproxBasis,
+    most_order: int | None = None,
 ) -> Iterator[Reference]:
     """Yield the filtered n x s `signals` at doubling orders, while work allows.
 
-    `response` maps k frequencies to k x f gains, `interval` holds the spectrum of
-    `matrix`, and `basis` is an approximate basis of it. `null_hint` may span its
-    null space, component by component.
+    `interval` holds the spectrum of `subject`, and `basis` is an approximate basis
+    of it.
     """
     n, n_signals = signals.shape
     gains = response(basis.e)
     n_filters = gains.shape[1]
-    step_work = n_signals * (matrix.nnz + n * (6 + n_filters / 4))
-    last_order = _FIRST_ORDER
-    while last_order < _LAST_ORDER and 2 * last_order * step_work <= _WORK:
+    step_work = n_signals * (subject.matrix.nnz + subject.n * (2 + n_filters))
+    last_order, most_order = _FIRST_ORDER, most_order or _LAST_ORDER
+    while last_order < most_order and 2 * last_order * step_work <= _WORK:
         last_order *= 2
     n_nodes = _OVERSAMPLING * last_order
     require_memory(
-        8 * (signals.size * (_BATCH + 4 + 4 * n_filters) + 8 * n_nodes * n_filters),
+        signals.nbytes * (4 + 4 * n_filters) + 64 * n_nodes * n_filters,
         f"A reference for {n_filters} filters on {n} vertices",
         "Assess a few of the filters at a time.",
     )
@@ -70,38 +71,49 @@ def references(
     centre, radius = (interval[1] + interval[0]) / 2, (interval[1] - interval[0]) / 2
     nodes = np.cos(np.pi * (np.arange(n_nodes) + 0.5) / n_nodes)
     sampled = response(centre + radius * nodes)
-    if k := spectrum_of(basis).n_exact:
+    if k := basis.n_exact:
         known_only = centre + radius * nodes < basis.e[k - 1]
         sampled = _levelled(sampled, known_only, gains[k - 1], last_order)
     coefficients = fft.dct(sampled, axis=0) / n_nodes
     coefficients[0] /= 2
-    doubled = ((matrix - centre * sparse.identity(n)) * (2 / radius)).tocsr()
 
     def scaled(e: Array) -> Array:
         return np.clip((e - centre) / radius, -1, 1)
 
-    rough = slice(k, None)
-    rough_energies = np.sum(basis.forward(signals)[rough] ** 2, axis=1)
+    rough, spectra = slice(k, None), basis.forward(signals)
+    rough_energies = np.sum(np.abs(spectra[rough]) ** 2, axis=1)
     unseen = _unseen(sampled, scaled(basis.e[rough]), gains[rough])
-    known = _known_modes(matrix, null_hint, basis, gains, response, signals)
-    for order, values, moments in _partial_sums(
-        doubled, coefficients[: last_order + 1], signals
-    ):
+    suspects = np.flatnonzero(unseen.any(axis=1))
+    known = _known_modes(subject, basis, gains, response, signals, spectra)
+    real = real_rows(signals) if subject.is_complex else signals
+    engine, n_threads, order = subject.engine, thread_count(None), _FIRST_ORDER
+    while order <= last_order:
         series = coefficients[: order + 1]
+        values = engine.series(series, interval, real[:, :, None], n_threads)
+        values = complex_rows(values) if subject.is_complex else values
+        moments = engine.moments(order, interval, real, n_threads)
         # On exact modes the series' miss is known, and is put right. That covers
         # the mean of a signal, and filters that single out the frequency 0.
-        misses = known.gains - chebval(scaled(known.e), series).T
+        misses = known.gains - _evaluated(series, scaled(known.e))
         repair = known.spectra[:, :, None] * misses[:, None, :]
         repair = known.combine(repair.reshape(len(known.e), n_signals * n_filters))
+        values += repair.reshape(values.shape)
         moments -= _moments(scaled(known.e), known.spectra, len(moments))
         # The second estimate sees bands so narrow that they fall between the nodes.
-        misses = gains[rough] - chebval(scaled(basis.e[rough]), series).T
-        misses = np.minimum(np.abs(misses), unseen)
-        squared = max(
-            _squared_error(coefficients, order, moments),
-            float(rough_energies @ np.sum(misses**2, axis=1)),
+        at = k + suspects
+        misses = gains[at] - _evaluated(series, scaled(basis.e[at]))
+        misses = np.minimum(np.abs(misses), unseen[suspects])
+        squares = np.maximum(
+            _squared_errors(coefficients, order, moments),
+            rough_energies[suspects] @ misses**2,
         )
-        yield Reference(values + repair.reshape(values.shape), squared**0.5, order)
+        yield Reference(values, np.sqrt(squares), order)
+        order *= 2
+
+
+def _evaluated(series: Array, points: Array) -> Array:
+    """Return the k x f values of a series at k points of -1 to 1."""
+    return Series(series, (-1.0, 1.0), 0.0).at(points)
 
 
 def _levelled(sampled: Array, free: Array, level: Array, order: int) -> Array:
@@ -115,10 +127,14 @@ def _levelled(sampled: Array, free: Array, level: Array, order: int) -> Array:
 
 
 def _unseen(sampled: Array, points: Array, gains: Array) -> Array:
-    """Return how far the gains at `points` are from those at both nearest nodes."""
+    """Return how far the gains at `points` lie outside those at the nearest nodes."""
     at = np.floor(np.arccos(points) / np.pi * len(sampled) - 0.5).astype(int)
     left, right = (np.take(sampled, at + k, axis=0, mode="clip") for k in (0, 1))
-    return np.minimum(np.abs(gains - left), np.abs(gains - right))
+    distances = np.minimum(np.abs(gains - left), np.abs(gains - right))
+    # A smooth peak between two nodes is no surprise to the series.
+    before, after = (np.take(sampled, at + k, axis=0, mode="clip") for k in (-1, 2))
+    slack = np.abs(right - left) + np.abs(left - before) + np.abs(after - right)
+    return np.where(distances > slack + 1e-14 * np.abs(sampled).max(), distances, 0)
 
 
 class _KnownModes(NamedTuple):
@@ -131,67 +147,35 @@ class _KnownModes(NamedTuple):
 
 
 def _known_modes(
-    matrix: Any,
-    null_hint: Array,
+    subject: Subject,
     basis: ApproxBasis,
     gains: Array,
-    response: Callable[[Array], Array],
+    response: Response,
     signals: Array,
+    spectra: Array,
 ) -> _KnownModes:
     """Return the exact modes of the basis or, if it has none, the null space."""
-    n, k = len(signals), spectrum_of(basis).n_exact
-    if k:
+    n, k, null = len(signals), basis.n_exact, subject.null
+    if k or null is None or subject.is_complex:
         return _KnownModes(
             basis.e[:k],
             gains[:k],
-            basis.forward(signals)[:k],
+            spectra[:k],
             lambda c: basis.inverse(np.pad(c, [(0, n - k), (0, 0)])),
         )
-    labels = connected_components(matrix, directed=False)[1]
-    units = null_hint / np.sqrt(np.bincount(labels, null_hint**2))[labels]
-    unmoved = np.abs(matrix @ units) <= 1e-12 * (abs(matrix) @ units)
-    modes = sparse.csc_matrix((units, (np.arange(n), labels)))
-    modes = modes[:, np.flatnonzero(np.bincount(labels, ~unmoved) == 0)]
-    e = np.zeros(modes.shape[1])
     # Some kernels scale themselves by all the frequencies that they are given.
-    at_zero = response(np.append(basis.e, 0))[-1:] if len(e) else gains[:0]
-    return _KnownModes(e, at_zero, modes.T @ signals, modes.dot)
-
-
-def _partial_sums(
-    doubled: Any, coefficients: Array, signals: Array
-) -> Iterator[tuple[int, Array, Array]]:
-    """Yield each doubled order m, the series to it, and 2m moments of the signals.
-
-    `doubled` is twice the matrix, with its spectrum mapped into [-1, 1].
-    """
-    # Term k lives in row (k - 1) % _BATCH, from k = 1.
-    terms = np.empty((_BATCH, *signals.shape))
-    total = signals[:, :, None] * coefficients[0]
-    older, newer = signals, doubled @ signals / 2
-    moments = [np.vdot(signals, signals), np.vdot(signals, newer)]
-    next_stop = _FIRST_ORDER
-    for order in range(1, len(coefficients)):
-        slot = terms[(order - 1) % _BATCH]
-        if order == 1:
-            slot[...] = newer
-        else:
-            np.subtract(doubled @ newer, older, out=slot)
-            moments.append(2 * np.vdot(newer, newer) - moments[0])
-            moments.append(2 * np.vdot(newer, slot) - moments[1])
-            older = newer
-        newer = slot
-        if order % _BATCH == 0:
-            weights = coefficients[order - _BATCH + 1 : order + 1]
-            total += (terms.reshape(_BATCH, -1).T @ weights).reshape(total.shape)
-        if order == next_stop:
-            yield order, total, np.array(moments)
-            next_stop *= 2
+    at_zero = response(np.append(basis.e, 0))[-1:]
+    return _KnownModes(
+        np.zeros(null.count),
+        at_zero,
+        null.coefficients(signals),
+        lambda c: null.vector[:, None] * c[null.labels],
+    )
 
 
 def _moments(points: Array, spectra: Array, count: int) -> Array:
     """Return the Chebyshev moments of coefficients whose modes are at `points`."""
-    energies = np.sum(spectra**2, axis=1)
+    energies = np.sum(np.abs(spectra) ** 2, axis=1)
     moments = np.zeros(count)
     degrees = np.arange(count)
     distinct, group = np.unique(points, return_inverse=True)
@@ -200,15 +184,9 @@ def _moments(points: Array, spectra: Array, count: int) -> Array:
     return moments
 
 
-def _squared_error(coefficients: Array, order: int, moments: Array) -> float:
-    """Integrate the square of the series' tail over the density with these moments."""
-    n_nodes, count = len(coefficients), len(moments)
+def _squared_errors(coefficients: Array, order: int, moments: Array) -> Array:
+    """Integrate the square of each series' tail over the density with these moments."""
     tail = coefficients.copy()
     tail[: order + 1] = 0
-    squared_miss = np.sum((fft.dct(tail, type=3, axis=0) / 2) ** 2, axis=1)
-    # Jackson's damping keeps the density positive and free of ripples.
-    degrees, step = np.arange(count), np.pi / (count + 1)
-    damping = (count + 1 - degrees) * np.cos(step * degrees)
-    damping = (damping + np.sin(step * degrees) / np.tan(step)) / (count + 1)
-    density = fft.dct(moments * damping, type=3, n=n_nodes) / n_nodes
-    return float(np.abs(density) @ squared_miss)
+    squared_misses = (fft.dct(tail, type=3, axis=0) / 2) ** 2
+    return smooth_density(moments, len(coefficients)) @ squared_misses

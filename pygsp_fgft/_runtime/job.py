@@ -31,8 +31,12 @@ class Job:
 
     def report(self, stage: str, done: int = 0, total: int | None = None) -> None:
         """Show that `done` steps of a stage are complete."""
-        self._state = stage, done, total
+        self.note(stage, done, total)
         self.poll()
+
+    def note(self, stage: str, done: int, total: int | None) -> None:
+        """Do the same from a task's thread. The next poll shows it."""
+        self._state = stage, done, total
 
     def poll(self) -> None:
         """Keep the bar alive in the middle of a step."""

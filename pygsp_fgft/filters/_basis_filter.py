@@ -7,6 +7,7 @@ from typing import Any
 
 from pygsp.filters import Filter
 
+from .._adapter.planning import is_tied_to_basis
 from .._input.signals import as_signals
 from ._spectrum import eigenvalues
 
@@ -17,35 +18,59 @@ _MAX_MARKED_EIGENVALUES = 500
 class BasisFilter(Filter):
     """A bank that filters through the basis, as do the banks derived from it."""
 
-    def filter(self, s: Any, method: str = "exact", order: int = 30) -> Any:
+    _tied_to_basis = True  # See is_tied_to_basis.
+
+    def filter(
+        self,
+        s: Any,
+        method: str = "exact",
+        order: int = 30,
+        *,
+        tol: float | None = None,
+    ) -> Any:
         """Filter signals, as :meth:`pygsp.filters.Filter.filter` does.
 
-        The default `method` is "exact", which uses the graph's basis.
+        The default `method` is "exact", which uses the graph's basis. With `tol`, the
+        bank counts as a function of frequency, and is applied to the true modes.
         """
         s = self._checked(s)
-        if method == "exact":
+        if method == "exact" and tol is None:
             eigenvalues(self.G)
-        return super().filter(s, method, order)
+        return super().filter(s, method, order, **_given(tol))
 
-    def analyze(self, s: Any, method: str = "exact", order: int = 30) -> Any:
+    def analyze(
+        self,
+        s: Any,
+        method: str = "exact",
+        order: int = 30,
+        *,
+        tol: float | None = None,
+    ) -> Any:
         """Split signals into one part a filter, through the basis by default."""
-        return super().analyze(self._checked(s), method, order)
+        return super().analyze(self._checked(s), method, order, **_given(tol))
 
-    def synthesize(self, s: Any, method: str = "exact", order: int = 30) -> Any:
+    def synthesize(
+        self,
+        s: Any,
+        method: str = "exact",
+        order: int = 30,
+        *,
+        tol: float | None = None,
+    ) -> Any:
         """Filter each part again and add them up, through the basis by default."""
         s = self._checked(s)
         # PyGSP squeezes the only feature of a single filter out of its results.
         if self.Nf == 1 and s.ndim < 3 and s.shape[1:] != (1,):
             s = s[..., None]
-        return super().synthesize(s, method, order)
+        return super().synthesize(s, method, order, **_given(tol))
 
     def complement(self, frame_bound: float | None = None) -> Filter:
         """Return the filter that makes this bank a tight frame."""
-        return _through_basis(super().complement(frame_bound))
+        return self._derived(super().complement(frame_bound)._kernels)
 
     def inverse(self) -> Filter:
         """Return the pseudo-inverse bank, whose synthesis undoes this analysis."""
-        return _through_basis(super().inverse())
+        return self._derived(super().inverse()._kernels)
 
     def plot(self, *args: Any, **kwargs: Any) -> Any:
         """Plot the responses. Eigenvalues are marked on small graphs only."""
@@ -55,12 +80,17 @@ class BasisFilter(Filter):
         return super().plot(*args, **kwargs)
 
     def __getitem__(self, key: int | slice) -> Filter:
-        return BasisFilter(self.G, self._kernels[key])
+        return self._derived(self._kernels[key])
 
     def __add__(self, other: Any) -> Filter:
         if not isinstance(other, Filter):
             return NotImplemented
-        return BasisFilter(self.G, [*self._kernels, *other._kernels])
+        return self._derived([*self._kernels, *other._kernels], other)
+
+    def _derived(self, kernels: Any, other: Filter | None = None) -> Filter:
+        bank = BasisFilter(self.G, kernels)
+        bank._tied_to_basis = any(map(is_tied_to_basis, (self, other)))
+        return bank
 
     def _checked(self, s: Any) -> Any:
         s = as_signals(s)
@@ -72,5 +102,6 @@ class BasisFilter(Filter):
         return s
 
 
-def _through_basis(bank: Filter) -> Filter:
-    return BasisFilter(bank.G, bank._kernels)
+def _given(tol: float | None) -> dict[str, float]:
+    """PyGSP's own methods, which serve after ``unregister()``, take no `tol`."""
+    return {} if tol is None else {"tol": tol}

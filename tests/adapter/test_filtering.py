@@ -94,9 +94,10 @@ def test_a_list_is_filtered(graph, dense):
 
 
 def test_exact_filtering_is_fused(graph, monkeypatch, rng):
+    bank, x = filters.Meyer(graph, 4), rng.standard_normal(60)
+    bank.filter(x, "exact")  # A bank's first call also estimates its error.
     monkeypatch.setattr(Chain, "forward", None)
     monkeypatch.setattr(Chain, "inverse", None)
-    bank, x = filters.Meyer(graph, 4), rng.standard_normal(60)
     np.testing.assert_allclose(bank.synthesize(bank.analyze(x, "exact"), "exact"), x)
 
 

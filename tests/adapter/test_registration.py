@@ -55,12 +55,17 @@ def test_other_graphs_get_the_bits_and_attributes_of_stock(weights, unregistered
         G, x = Graph(weights(60)), np.arange(60.0)
         results = [G.gft(x), G.igft(x), G.lmax, getattr(G, COHERENCE)]
         bank = pygsp.filters.MexicanHat(G)
-        results += [bank.filter(x), bank.synthesize(bank.analyze(x, "exact"))]
-        return [*results, sorted(vars(G))]
+        results.append(bank.analyze(x, "exact"))
+        chebyshev = [bank.filter(x), bank.synthesize(results[-1])]
+        return [*results, sorted(vars(G))], chebyshev
 
     expected = use()
     pygsp_fgft.register()
-    np.testing.assert_equal(use(), expected)
+    found = use()
+    np.testing.assert_equal(found[0], expected[0])
+    # The compiled engine adds the same terms in another order.
+    for ours, theirs in zip(found[1], expected[1], strict=True):
+        np.testing.assert_allclose(ours, theirs, rtol=0, atol=1e-11)
 
 
 def test_a_basis_outlives_unregister(graph, dense, unregistered):

@@ -1,0 +1,97 @@
+"""PyGSP's Chebyshev filtering, on the compiled engine.
+
+Whatever is unusual goes to PyGSP's own code, which then gives its own result or error.
+"""
+
+from __future__ import annotations
+
+import math
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from pygsp.filters import Filter, approximations
+from pygsp.graphs import Graph
+from scipy import fft
+
+from .._filtering.watched import can_watch, watch
+from .._input.arrays import Array
+from .._input.features import as_features, fits_bank
+from .._input.signals import as_signals, is_dask
+from . import stock
+
+
+def filter(bank: Filter, s: Any, order: Any) -> Any:
+    """Return ``bank.filter(s, "chebyshev", order)``."""
+    graph, x = bank.G, s
+    if is_dask(s):
+        x = as_signals(s)
+    elif not stock.LEGACY:  # PyGSP 0.5.1 takes only arrays.
+        x = np.asanyarray(s)
+    if (
+        _takes(graph, x)
+        and fits_bank(x.shape, graph.N, bank.Nf)
+        and (coefficients := _coefficients(bank, order)) is not None
+    ):
+        x = as_features(x, graph.N, bank.Nf)
+        return watch(graph.L).series(coefficients, float(graph.lmax), x).squeeze()
+    return stock.filter(bank, s, "chebyshev", order)
+
+
+def cheby_op(G: Graph, c: Any, signal: Any, **kwargs: Any) -> Any:
+    table = np.atleast_2d(c)
+    if not (
+        _takes(G, signal)
+        and signal.ndim in (1, 2)
+        and len(signal) == G.N
+        and table.ndim == 2
+        and table.shape[0] > 0
+        and table.shape[1] > 1
+        and np.can_cast(table.dtype, np.float64)
+        and _is_usable(G.lmax)
+    ):
+        return stock.cheby_op(G, c, signal, **kwargs)
+    coefficients = table.T.astype(np.float64)
+    coefficients[0] /= 2
+    x = as_signals(signal).reshape(G.N, -1, 1)
+    filtered = watch(G.L).series(coefficients, float(G.lmax), x)
+    # PyGSP stacks the filters' results on top of each other.
+    return filtered.transpose(2, 0, 1).reshape(-1, *signal.shape[1:])
+
+
+def _takes(graph: Any, x: Any) -> bool:
+    """Tell whether the engine takes this graph's Laplacian and these signals."""
+    matrix: Any = getattr(graph, "L", None)
+    if not (can_watch(matrix) and matrix.shape[0] == graph.N):
+        return False
+    widest = np.complex128 if matrix.dtype.kind == "c" else np.float64
+    is_plain = type(x) in (np.ndarray, np.memmap) or is_dask(x)
+    return is_plain and np.can_cast(x.dtype, widest) and x.size != 0
+
+
+def _is_usable(lmax: Any) -> bool:
+    return isinstance(lmax, Real) and 0 < float(lmax) < math.inf
+
+
+def _coefficients(bank: Filter, order: Any) -> Array | None:
+    """Return PyGSP's coefficients, from a single call of each kernel."""
+    if not (
+        isinstance(order, Integral)
+        and int(order) >= 1
+        and bank.Nf >= 1
+        and approximations.compute_cheby_coeff is stock.compute_cheby_coeff
+        and approximations.cheby_op is cheby_op
+        and _is_usable(bank.G.lmax)
+    ):
+        return None
+    count, half = int(order) + 1, bank.G.lmax / 2
+    nodes = half * np.cos(np.pi * (np.arange(count) + 0.5) / count) + half
+    gains = np.empty((count, bank.Nf))
+    for i in range(bank.Nf):
+        values = np.asarray(bank._kernels[i](nodes.copy()))
+        if values.shape != (count,) or not np.can_cast(values.dtype, np.float64):
+            return None
+        gains[:, i] = values
+    coefficients = fft.dct(gains, axis=0) / count
+    coefficients[0] /= 2
+    return coefficients

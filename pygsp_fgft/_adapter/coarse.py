@@ -1,0 +1,104 @@
+"""Tells the user, once a bank, when filtering on the rotations is far from true."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+from weakref import WeakKeyDictionary, ref
+
+import numpy as np
+from pygsp.filters import Filter
+
+from .._basis.basis import ApproxBasis
+from .._filtering.assess import likely_band_errors
+from .._filtering.kernel import checked
+from .._filtering.probes import as_columns, condensed, white_probes
+from .._input.arrays import Array
+from .planning import gains_of, is_tied_to_basis, subject_of
+
+_LARGE = 0.05
+_SIGNALS, _SAMPLED_SIGNALS = 8, 64  # The look takes mixtures of some of the signals.
+_VALUES = 2**24  # In all its outputs together. A large graph gets fewer signals.
+
+_judged: WeakKeyDictionary[Filter, ref[ApproxBasis]] = WeakKeyDictionary()
+_silence = threading.local()
+
+
+@contextmanager
+def unreported() -> Iterator[None]:
+    """Judge no bank in this thread, since its error is being measured anyway."""
+    _silence.on = True
+    try:
+        yield
+    finally:
+        _silence.on = False
+
+
+def report_if_coarse(bank: Filter, basis: ApproxBasis, x: Any) -> None:
+    """Judge a bank on its first signals, n x s x f. Later calls cost a look-up."""
+    try:
+        if (bank in _judged and _judged[bank]() is basis) or vars(_silence).get("on"):
+            return
+    except TypeError:  # A bank that cannot be hashed cannot be remembered.
+        return
+    _judged[bank] = ref(basis)
+    if basis.n_exact == bank.G.N or is_tied_to_basis(bank):
+        return
+    try:
+        errors = _band_errors(bank, basis, x)
+    except (ValueError, IndexError, MemoryError) as fault:
+        bank.G.logger.warning(
+            f'The error of {type(bank).__name__} with method="exact" could not be '
+            f"estimated, and may be large, since the basis is approximate. {fault}"
+        )
+        return
+    if errors.max(initial=0) > _LARGE:
+        worst, count = int(np.argmax(errors)), int(np.sum(errors > _LARGE))
+        where = ""
+        if len(errors) > 1:
+            where = f" in band {worst}, and over 5% in {count} of its {len(errors)}"
+        bank.G.logger.warning(
+            f'{type(bank).__name__} with method="exact" runs on the approximate basis, '
+            f"and is about {errors[worst]:.0%} off{where}. For an accurate result, "
+            "pass tol=1e-6 to the call, or filter_tol=1e-6 to "
+            "compute_approx_fourier_basis() or approximate(). "
+            "pygsp_fgft.filter_error(bank, signals) gives each band's error."
+        )
+
+
+def _band_errors(bank: Filter, basis: ApproxBasis, x: Any) -> Array:
+    graph, response = bank.G, partial(gains_of, bank)
+    if not _takes_any_frequencies(bank):
+        return np.zeros(0)  # It holds a gain for each mode, which is what it gets.
+    subject = subject_of(graph)
+    count = int(np.clip(_VALUES // (graph.N * bank.Nf), 2, _SIGNALS))
+    probes = _probes(basis, x, count, not subject.is_complex)
+    interval = subject.interval(graph.lmax)
+    return likely_band_errors(
+        subject, interval, checked(response), probes, basis, _LARGE
+    )
+
+
+def _takes_any_frequencies(bank: Filter) -> bool:
+    try:
+        gains_of(bank, np.linspace(0, bank.G.lmax, 7 + (bank.G.N == 7)))
+    except (ValueError, IndexError):
+        return False
+    return True
+
+
+def _probes(basis: ApproxBasis, x: Any, count: int, real: bool) -> Array:
+    """Return a few of the signals, or noise if they tell nothing of later ones."""
+    n = len(x)
+    if type(x) is np.ndarray and x.size:
+        some = x[:, :: -(-x.shape[1] // _SAMPLED_SIGNALS)].sum(axis=2)
+        some = some[:, np.isfinite(some).all(axis=0)]
+        if some.any():
+            probes = condensed(as_columns(some, n, real), count)
+            rough = np.abs(basis.forward(probes)[basis.n_exact :])
+            if rough.max() > 1e-8:
+                return probes
+    return white_probes(n)[:, : n if n <= 128 else count]

@@ -1,0 +1,177 @@
+"""Plans for PyGSP's filter banks, and the store that keeps them for later calls."""
+
+from __future__ import annotations
+
+import threading
+import weakref
+from collections import OrderedDict
+from functools import partial
+from typing import Any
+
+import numpy as np
+from pygsp.filters import Filter
+from pygsp.graphs import Graph
+
+from .._filtering.plan import FilterPlan, Planned, checked_tol
+from .._filtering.subject import Subject
+from .._filtering.watched import can_watch, watch
+from .._input.arguments import as_flag
+from .._input.arrays import Array
+from .._runtime.job import Job
+from .._runtime.machine import available_memory, format_bytes, thread_count
+from .._runtime.progress import Progress
+from .._runtime.warn import warn
+from .laplacian import laplacian_of
+
+# Kept plans take at most this much in all, and this share of the memory at hand.
+_MOST_BYTES, _MOST_SHARE = 4e9, 0.25
+_ALWAYS_KEPT = 3e7  # Below this total, the machine need not be asked.
+
+_lock = threading.RLock()
+_kept: OrderedDict[tuple[int, float], Planned] = OrderedDict()  # By id(bank) and tol.
+
+
+def plan_filter(
+    bank: Filter, tol: float, *, progress: bool | None = None
+) -> FilterPlan:
+    """Prepare a bank to filter within a tolerance, by the cheapest route.
+
+    ``bank.filter(x, tol=tol)`` calls this, and needs no Fourier basis. For each
+    signal ``x`` and each filter, the result is within ``tol * max(abs(h)) * norm(x)``
+    of the true one, where ``h`` is ``bank.evaluate`` on the graph's frequencies.
+
+    The kernels may be any functions of frequency, with jumps too. They are known by
+    their values alone, so a feature narrower than ``G.lmax / 40,000`` may be missed.
+
+    A plan is kept for later calls, for as long as the bank lives and neither it nor
+    the graph changes. Kept plans take at most 4 GB, or a quarter of the memory at hand.
+
+    Parameters
+    ----------
+    bank : pygsp.filters.Filter
+        Any filter bank.
+    tol : float
+        The tolerance, typically from 1e-2 to 1e-9.
+    progress : bool, optional
+        Show a progress bar. By default long work does, in a terminal or notebook.
+
+    Returns
+    -------
+    plan
+        ``plan(x)`` filters as ``bank.filter`` does, with the same shapes, in double
+        precision. It holds the bank and the graph as they were. Its attributes are:
+
+        route : str
+            The terms that it sums: a polynomial, sparse solves and exact modes.
+        bound : float
+            The error that it keeps to, which is at most `tol`.
+        tol : float
+            That tolerance.
+        nbytes : int
+            The memory that it holds.
+
+    Raises
+    ------
+    ValueError, TypeError
+        If `tol` is not a positive number, a kernel is not finite, or no route meets
+        `tol`. The message then gives the tolerance that can be reached.
+    MemoryError
+        Likewise, if `tol` cannot be met in the memory at hand.
+
+    Warns
+    -----
+    RuntimeWarning
+        If an eigenvalue sits on a jump, so that rounding decides its gain.
+
+    Examples
+    --------
+    >>> import pygsp, pygsp_fgft
+    >>> G = pygsp.graphs.Sensor(500, seed=0)
+    >>> G.estimate_lmax()
+    >>> plan = pygsp_fgft.plan_filter(pygsp.filters.Heat(G, 10), tol=1e-6)
+    >>> plan.route
+    'polynomial of order 12'
+    >>> plan(G.coords).shape
+    (500, 2)
+    """
+    if not isinstance(bank, Filter):
+        raise TypeError(
+            f"bank must be a pygsp.filters.Filter, got {type(bank).__name__}. Wrap a "
+            "function as pygsp.filters.Filter(G, function)."
+        )
+    tol = checked_tol("tol", tol)
+    shown = None if progress is None else as_flag("progress", progress)
+    subject, lmax = subject_of(bank.G), float(bank.G.lmax)
+    response, key = partial(gains_of, bank), (id(bank), tol)
+    with _lock:
+        planned = _kept.pop(key, None)
+    if planned is None or not planned.holds(subject, response, lmax):
+        planned = None  # The old one's memory is free for the new one.
+        with Progress(shown) as bar:
+            planned = Planned(
+                subject, response, lmax, tol, Job(thread_count(None), bar)
+            )
+        for note in planned.notes:
+            warn(note)
+        weakref.finalize(bank, _forget, key)
+    _keep(key, planned)
+    return planned.plan
+
+
+def has_plan(bank: Filter, tol: float) -> bool:
+    """Tell whether a plan is kept for the bank."""
+    return (id(bank), tol) in _kept
+
+
+def gains_of(bank: Filter, frequencies: Array) -> Array:
+    """Return a row of gains for each frequency."""
+    with np.errstate(all="ignore"):  # Gains that are not finite are refused by name.
+        return np.asarray(bank.evaluate(frequencies), dtype=np.float64).T
+
+
+def is_tied_to_basis(bank: Any) -> bool:
+    """Tell whether a bank's gains belong to the modes of its graph's own basis.
+
+    Those of ours that go by rank or by coefficient say so themselves. PyGSP's Gabor and
+    Modulation have a filter for each mode.
+    """
+    windowed = any(c.__name__ in ("Gabor", "Modulation") for c in type(bank).__mro__)
+    return windowed or getattr(bank, "_tied_to_basis", False)
+
+
+def subject_of(graph: Graph) -> Subject:
+    """Return the graph's present Laplacian, with all that is known of it so far."""
+    if not can_watch(graph.L):
+        return Subject(*laplacian_of(graph))
+    watched = watch(graph.L)
+    if watched.subject is None:
+        # Degrees that were summed in single precision are summed again.
+        as_it_is = graph.W.dtype.kind != "f" or graph.W.dtype.itemsize >= 8
+        engine = watched.engine if as_it_is else None
+        watched.subject = Subject(*laplacian_of(graph), engine)
+    return watched.subject
+
+
+def _forget(key: tuple[int, float]) -> None:
+    with _lock:
+        _kept.pop(key, None)
+
+
+def _keep(key: tuple[int, float], planned: Planned) -> None:
+    """Store a plan as the latest, and drop the oldest ones to stay within the limit."""
+    with _lock:
+        _kept[key] = planned
+        total = sum(each.plan.nbytes for each in list(_kept.values()))
+        if total <= _ALWAYS_KEPT:
+            return
+        limit = min(_MOST_BYTES, _MOST_SHARE * (available_memory() + total))
+        if planned.plan.nbytes <= limit:
+            while total > limit:
+                total -= _kept.popitem(last=False)[1].plan.nbytes
+            return
+        del _kept[key]
+    warn(
+        f"This filter's plan takes {format_bytes(planned.plan.nbytes)}, and only "
+        f"{format_bytes(limit)} of plans are kept, so each call makes it again. Hold "
+        "plan = pygsp_fgft.plan_filter(bank, tol), and call plan(x)."
+    )

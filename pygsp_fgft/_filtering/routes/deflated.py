@@ -1,0 +1,193 @@
+"""A polynomial, and exact modes around each site that it cannot resolve.
+
+Within a window around a site, the polynomial follows a smooth stand-in for the kernel.
+All modes in the window are found, and each gets the difference added. This needs no
+sparse factor, so it serves the graphs on which one would fill in.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import Chebyshev
+from scipy import special
+
+from ..._input.arrays import Array
+from ..._modes.block import pass_seconds
+from ..._modes.interior import angle, band_order, lobe, modes_between, point
+from ..._modes.lowest import block_width
+from ..._sparse.polynomial import Interval
+from ..parts import ModeGains, Parts
+from ..sites import Site
+from ..subject import ROUNDING
+from ..target import SIGNALS, Estimate, OutOfReach, Target
+
+_SERIES_SHARE = 0.6  # Of the error. The modes have the rest.
+# The stand-in is flat over this share of a window at the low end, where kernels such
+# as 1 / x have no bound.
+_FLAT = 0.15
+_FEWEST_LOW_MODES = 4
+
+
+class _Window(NamedTuple):
+    """Four angles. The stand-in fades in between two, and out between the others."""
+
+    start: float
+    first: float
+    last: float
+    stop: float
+
+    def band(self, interval: Interval) -> Interval:
+        start, stop = point(np.array([self.start, self.stop]), interval)
+        return float(start), float(stop)
+
+
+def estimate(target: Target, order: int) -> Estimate | None:
+    troubles = target.troubles(order)
+    if not troubles:
+        return None
+    subject, n = target.subject, target.subject.n
+    seconds, kept, widest = target.series_seconds(order), 0.0, 0.0
+    for window in _windows(target, troubles, order):
+        band = window.band(target.interval)
+        if window.start <= 0:
+            count: float = _low_count(target, band)
+            width: float = block_width(int(count))
+            degrees, passes = 60 / max(window.stop, 1e-3), 4
+        else:
+            count, width = subject.count(band, target.job), _expected(target, band) + 20
+            degrees, passes = band_order(band, target.interval), 5
+        seconds += degrees * width * subject.engine.seconds_a_product
+        seconds += passes * pass_seconds(n, int(width)) + 2e-10 * SIGNALS * n * count
+        kept, widest = kept + count, max(widest, width)
+    return Estimate(seconds, 8.0 * n * (kept + 4 * widest), order)
+
+
+def build(target: Target, order: int) -> Parts:
+    subject, interval = target.subject, target.interval
+    windows = _windows(target, target.troubles(order) or [], order)
+    found: list[tuple[Array, Array, Array]] = []
+    if windows[0].start <= 0:
+        windows, low_modes = _with_low_modes(target, windows)
+        found.append(low_modes)
+    for window in windows[len(found) :]:
+        band = window.band(interval)
+        values, vectors, residuals = modes_between(
+            subject.engine, interval, band, _expected(target, band), target.job
+        )
+        inside = (band[0] <= values) & (values <= band[1])
+        # A vector's share of other modes is its residual over their distance.
+        reach = (band[1] - band[0]) / 2
+        distances = np.maximum(reach - np.abs(values - band[0] - reach), 0.08 * reach)
+        strays = np.maximum(residuals - 0.1 * ROUNDING * target.width, 0) / distances
+        found.append((values[inside], vectors[:, inside], strays[inside]))
+
+    def stand_in(x: Array) -> Array:
+        return _smoothed(target, windows, x)
+
+    allowed = _SERIES_SHARE * target.error
+    series = target.fit(stand_in, allowed, 64 * order, target.checks)
+    parts = Parts(subject, target.n_filters, series.error, series)
+    if subject.null is not None:
+        zero = np.zeros(1)
+        parts.null_gains = target.response(zero) - series.at(zero)
+    stray_error = 0.0
+    for values, vectors, strays in found:
+        if len(values):
+            gains = target.gains_of_modes(values) - series.at(values)
+            stray_error = max(stray_error, np.max(np.abs(gains).max(axis=1) * strays))
+            parts.modes.append(ModeGains(np.ascontiguousarray(vectors), gains))
+    parts.error += stray_error
+    if parts.error > target.error:
+        raise OutOfReach("the modes near a jump are not accurate enough", parts.error)
+    return parts
+
+
+def _depth(target: Target) -> float:
+    """Return the logarithm of how far a fade's spectrum must fall."""
+    return math.log(target.size / target.error) + 1
+
+
+def _windows(target: Target, troubles: list[Site], order: int) -> list[_Window]:
+    """Return windows wide enough for that order, joined where they meet."""
+    fade, windows = min(2 * _depth(target) / order, 1.0), []
+    for site in troubles:
+        first, last = angle(np.array([site.start, site.stop]), target.interval)
+        windows.append(_Window(first - fade, first, last, last + fade))
+    return _joined(windows)
+
+
+def _joined(windows: list[_Window]) -> list[_Window]:
+    joined: list[_Window] = []
+    for window in windows:
+        if joined and window.start <= joined[-1].stop:
+            last = max(window.last, joined[-1].last)
+            stop = max(window.stop, joined[-1].stop)
+            joined[-1] = joined[-1]._replace(last=last, stop=stop)
+        else:
+            joined.append(window)
+    return joined
+
+
+def _expected(target: Target, band: Interval) -> float:
+    centre, reach = lobe(band, target.interval)
+    start, stop = point(np.array([centre - reach, centre + reach]), target.interval)
+    return target.subject.count((start, stop), target.job)
+
+
+def _low_count(target: Target, band: Interval) -> int:
+    subject = target.subject
+    n_null = subject.null.count if subject.null else 0
+    count = subject.count((-math.inf, band[1]), target.job) - n_null
+    return int(min(max(count, _FEWEST_LOW_MODES), subject.n - n_null))
+
+
+def _with_low_modes(
+    target: Target, windows: list[_Window]
+) -> tuple[list[_Window], tuple[Array, Array, Array]]:
+    """Find the lowest modes, and stretch the first window to the last of them."""
+    subject, interval, low = target.subject, target.interval, windows[0]
+    most = subject.n - (subject.null.count if subject.null else 0)
+    count = _low_count(target, low.band(interval))
+    while True:
+        found = subject.lowest(count, 0.1 * ROUNDING, target.job)
+        stop = float(angle(found.values[-1], interval)) if count < most else np.pi
+        if len(windows) > 1 and stop > windows[1].start:
+            following = windows.pop(1)
+            low = low._replace(last=following.last, stop=following.stop)
+        if stop >= (low.last + low.stop) / 2 or count == most:
+            if len(windows) > 1:
+                stop = min(stop, windows[1].start)
+            break
+        count = min(2 * count, most)
+    last = low.last + _FLAT * (stop - low.last)
+    windows[0] = _Window(-np.inf, 0.0, *((last, stop) if count < most else (4.0, 5.0)))
+    edge = float(point(stop, interval))
+    inside = found.values <= edge if count < most else np.ones(count, bool)
+    distances = np.maximum(found.values[-1] - found.values, 0.1 * (edge - interval[0]))
+    strays = max(found.residual - 0.1 * ROUNDING, 0) * target.width / distances
+    return windows, (found.values[inside], found.vectors[:, inside], strays[inside])
+
+
+def _smoothed(target: Target, windows: list[_Window], x: Array) -> Array:
+    """Return the kernel's gains, faded within each window into a constant."""
+    gains, angles = target.response(x), angle(x, target.interval)
+    depth = _depth(target)
+    # The integral of Kaiser's window is about the narrowest step for its bandwidth.
+    step = Chebyshev.interpolate(
+        lambda t: special.i0(depth * np.sqrt(1 - t * t)), 2 * int(depth) + 24
+    ).integ(lbnd=-1)
+    for window in windows:
+        start, first, last, stop = window
+        at = np.flatnonzero((start < angles) & (angles < stop))
+        share = np.maximum((angles[at] - last) / (stop - last), 0)
+        sides = [(last + stop) / 2]
+        if start > -np.inf:
+            share = np.maximum(share, (first - angles[at]) / (first - start))
+            sides.append((start + first) / 2)
+        level = target.response(point(np.array(sides), target.interval)).mean(axis=0)
+        kept = np.where(share > 0, step(2 * share - 1) / step(1.0), 0)
+        gains[at] = level + kept[:, None] * (gains[at] - level)
+    return gains

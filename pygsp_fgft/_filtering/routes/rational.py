@@ -1,0 +1,184 @@
+"""A polynomial, and poles near each site that it cannot resolve.
+
+A pole costs a sparse factor, and a solve for each signal. That is cheap on roads and
+surfaces. The poles take the roughness out of the kernel, and the polynomial follows
+what is left.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..._input.arrays import Array
+from ..._modes.gaps import gap_around
+from ..._modes.interior import angle, point
+from ..._runtime.machine import require_memory
+from ..._runtime.settings import serial_blas
+from ..._sparse.polynomial import Interval
+from ..parts import Parts, Poles
+from ..sites import Site
+from ..target import SIGNALS, TOUCHING, Estimate, OutOfReach, Target
+from .clusters import Cluster, LocalFit, fit_window
+
+# Shares of the error: for the poles' fit, for the polynomial, and for the solves.
+_FIT_SHARE, _SERIES_SHARE, _SOLVE_SHARE = 0.3, 0.45, 0.25
+_WINDOW_DEGREES = 30  # A window's reach as an angle, times the order of the series.
+_MOST_REFINEMENTS = 3
+_GAP_SOLVES = 30
+
+
+def least_seconds(target: Target) -> float:
+    """Return what it takes only to learn this route's cost."""
+    return 0.0 if target.subject.is_ordered else target.subject.ordering_seconds
+
+
+def estimate(target: Target, order: int) -> Estimate | None:
+    troubles = target.troubles(order)
+    if not troubles:
+        return None
+    seconds, nbytes = target.series_seconds(order), 0.0
+    elimination = target.subject.elimination(target.job)
+    if math.isinf(elimination.entries):
+        return None
+    depth = math.log(4 * target.size / (_FIT_SHARE * target.error))
+    for site in troubles:
+        reach, low = _reach(target, site, order), target.is_low(site)
+        band = site.start - reach, site.stop + reach
+        # The gap is about the window over the eigenvalues in it.
+        scales = math.log(2 + target.subject.count(band, target.job)) + 1
+        count = 1 + scales * depth / np.pi**2 * (1 if site.jump and not low else 0.6)
+        cost = elimination.cholesky_cost() if low else elimination.lu_cost()
+        seconds += (count + 1) * cost[0] + (count * SIGNALS + _GAP_SOLVES) * cost[1]
+        seconds += 0.02  # The fit.
+        nbytes += count * cost[2]
+    return Estimate(seconds, nbytes, order)
+
+
+def build(target: Target, order: int) -> Parts:
+    subject = target.subject
+    clusters = [_cluster(target, site, order) for site in target.troubles(order) or []]
+    with serial_blas():
+        fits = _local_fits(target, clusters)
+    poles = Poles(
+        subject,
+        np.concatenate([fit.poles for fit in fits]),
+        np.vstack([fit.weights for fit in fits]),
+    )
+
+    def remainder(x: Array) -> Array:
+        gains = target.response(x)
+        for fit in fits:  # There the fit stands in, and so bridges each gap.
+            inside = (fit.window[0] <= x) & (x <= fit.window[1])
+            gains[inside] = fit.at(x[inside])
+        return gains - poles.at(x)
+
+    series = target.fit(
+        remainder, _SERIES_SHARE * target.error, 64 * order, target.checks
+    )
+    parts = Parts(subject, target.n_filters, series.error, series, poles)
+    parts.error += max(fit.error for fit in fits)
+    if subject.null is not None:
+        zero = np.zeros(1)
+        parts.null_gains = target.response(zero) - series.at(zero) - poles.at(zero)
+    elimination = subject.elimination(target.job)
+    costs = np.array(
+        [
+            elimination.lu_cost() if pole.imag else elimination.cholesky_cost()
+            for pole in poles.poles
+        ]
+    ).reshape(-1, 3)
+    parts.factor_bytes = float(costs[:, 2].sum())
+    require_memory(parts.factor_bytes, f"Factorising for {len(costs)} poles", "")
+    with serial_blas():
+        parts.error += _refine(target, poles)
+    parts.solve_seconds = float(costs[:, 1] @ (1 + poles.refinements))
+    if parts.error > target.error:
+        raise OutOfReach("the sparse solves lose too many digits", parts.error)
+    return parts
+
+
+def _reach(target: Target, site: Site, order: int) -> float:
+    """Return the half-width of a window outside which the series can do the work."""
+    spread = min(_WINDOW_DEGREES / order, 1.0) * np.array([-1, 1])
+    ends = point(angle(site.centre, target.interval) + spread, target.interval)
+    return float(np.abs(ends - site.centre).max()) + 4 * (site.stop - site.start)
+
+
+def _cluster(target: Target, site: Site, order: int) -> Cluster:
+    """Find the gap around a site."""
+    subject, job = target.subject, target.job
+    reach, touching = _reach(target, site, order), TOUCHING * target.width
+    job.report("Eigenvalues near a jump")
+    if target.is_low(site):
+        low = target.interval[0]
+        gap = subject.first_eigenvalue(job) - low
+        is_open = gap > touching
+        return Cluster(low, min(max(gap, touching), reach / 4), is_open, True, reach)
+
+    def gap_at(x: float) -> Interval:
+        return gap_around(subject.elimination(job), x, target.width, job)
+
+    start, stop = gap_at(site.centre + touching)
+    if not (start < site.start - touching and site.stop + 3 * touching < stop):
+        if site.jump <= target.error:
+            finest = max((site.stop - site.start) / 100, touching / 100)
+            return Cluster(site.centre, finest, False, False, reach)
+        # The gap above the jump will do, with all below it taken as one side.
+        if stop <= site.stop + 3 * touching:
+            stop = gap_at(site.centre + 6 * touching)[1]
+        start = site.start - 2e-4 * (stop - site.start)
+        target.note_eigenvalue_on(site)
+    start, stop = (
+        max(start, site.centre - reach / 4),
+        min(stop, site.centre + reach / 4),
+    )
+    return Cluster((start + stop) / 2, (stop - start) / 2, True, False, reach)
+
+
+def _local_fits(target: Target, clusters: list[Cluster]) -> list[LocalFit]:
+    """Fit each window. One that also holds a weaker site is tried again, narrower."""
+    groups: list[tuple[Interval, list[Cluster]]] = []
+    for cluster in sorted(clusters, key=lambda c: c.window(target.interval)):
+        window = cluster.window(target.interval)
+        if groups and window[0] <= groups[-1][0][1]:
+            (start, stop), members = groups.pop()
+            groups.append(((start, max(stop, window[1])), [*members, cluster]))
+        else:
+            groups.append((window, [cluster]))
+    allowed = _FIT_SHARE * target.error
+    fits: list[LocalFit] = []
+    for window, members in groups:
+        target.job.report("Fitting poles", len(fits), len(groups))
+        fit = fit_window(target, members, window, allowed)
+        if fit.error <= allowed:
+            fits.append(fit)
+            continue
+        narrower = [c._replace(reach=c.reach / 3) for c in members]
+        if any(c.reach < max(2 * c.gap, 1e-4 * target.width) for c in narrower):
+            raise OutOfReach("no rational function follows the kernel", 3 * fit.error)
+        fits += _local_fits(target, narrower)
+    return fits
+
+
+def _refine(target: Target, poles: Poles) -> float:
+    """Decide which solves need refining, and return the error that they leave."""
+    subject, job = target.subject, target.job
+    if any(factors is None for factors in poles.factors(job)):
+        raise OutOfReach("a sparse factorisation broke down")
+    probe = np.random.default_rng(0).standard_normal((subject.n, 1))
+    allowed = _SOLVE_SHARE * target.error / math.sqrt(max(len(poles.poles), 1))
+
+    def error_of(index: int) -> float:
+        # Solving for the residual gives the error of a solve, to a digit or so.
+        while True:
+            found = poles.solve(index, probe, job)
+            error = poles.solve(index, poles.residual(index, probe, found), job)
+            size = np.abs(poles.weights[index]).max() * np.linalg.norm(error)
+            size *= 3 / np.linalg.norm(probe)
+            if size <= allowed or poles.refinements[index] == _MOST_REFINEMENTS:
+                return float(size)
+            poles.refinements[index] += 1
+
+    return math.hypot(*job.map(error_of, range(len(poles.poles)), subject.n > 3000))
