@@ -1,0 +1,1 @@
+"""Filtering through `bank.filter`: its speed, and the tolerances that it meets."""
