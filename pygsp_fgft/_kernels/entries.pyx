@@ -19,7 +19,7 @@ cdef extern from *:
     void prefetch "__builtin_prefetch"(const void *address) noexcept nogil
 
 cdef enum:
-    ENTRIES_A_PART = 1 << 24  # Between two looks at Ctrl-C.
+    ENTRIES_A_PART = 1 << 23  # Between two looks at Ctrl-C.
     LEAST_RENEWED = 1 << 20  # Fewer entries do not repay new buffers.
     # Entries go through each short loop so many at a time. Then the arithmetic is
     # vectorised, and no load has to wait to learn where an earlier store goes.
@@ -100,7 +100,8 @@ cdef class Entries:
         self.hand_starts = np.zeros(most_tiles + 1, np.int64)
         self.inners = np.zeros((most_tiles, TILE * TILE), np.float32)
         self.moves = np.zeros(most_tiles * TILE, np.uint32)
-        self.n_parts = max(min(n_threads, 16), capacity // ENTRIES_A_PART)
+        n_threads = min(n_threads, 16)  # Each part has a cursor for every tile.
+        self.n_parts = n_threads * (capacity // ENTRIES_A_PART // n_threads + 1)
         self.cursors = np.empty((self.n_parts, most_tiles + 8), np.int64)
         self.n_runs = (n + TILE - 1) // TILE
         with nogil:
