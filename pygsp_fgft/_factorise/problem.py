@@ -58,9 +58,15 @@ class Problem:
 
     def conjugate(self, chain: Chain, c: Array) -> Array:
         """Return ``U.T @ A @ U @ c``."""
-        x = chain.inverse(c, self.n_threads)
-        x = patiently(partial(self.matrix.dot, x), self.matrix.nnz * (8 + x.shape[1]))
-        return chain.forward(x, self.n_threads)
+        steps = (8 + c.shape[1]) * (chain.n_multiplications // 4)
+        x = patiently(partial(chain.inverse, c, self.n_threads), steps)
+        x = patiently(partial(self.matrix.dot, x), (8 + c.shape[1]) * self.matrix.nnz)
+        return self.forward(chain, x)
+
+    def forward(self, chain: Chain, x: Array) -> Array:
+        """Return ``U.T @ x``. On millions of rows, even one panel takes seconds."""
+        steps = (8 + x.shape[1]) * (chain.n_multiplications // 4)
+        return patiently(partial(chain.forward, x, self.n_threads), steps)
 
     def batches(self, count: int, stage: str) -> Iterator[slice]:
         """Cut `count` columns into batches, and report on them."""

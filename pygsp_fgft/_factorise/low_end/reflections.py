@@ -29,7 +29,7 @@ def fix_null_space(
     """Give each component one reflection, so that all together cost 2n."""
     labels, stops = problem.labels, np.cumsum(problem.sizes)
     starts = stops - problem.sizes
-    normals = chain.forward(null[:, None], 1)[:, 0]
+    normals = problem.forward(chain, null[:, None])[:, 0]
     size = np.abs(normals)
     is_largest = size == np.maximum.reduceat(size, starts)[labels]
     slots = np.maximum.reduceat(np.arange(problem.n) * is_largest, starts)
@@ -64,7 +64,7 @@ def fix_modes(
     amounts = np.empty((problem.n, count))
     for batch in problem.batches(count, "Exact modes"):
         vectors = np.ascontiguousarray(modes.vectors[:, batch])
-        amounts[:, batch] = chain.forward(vectors, problem.n_threads)
+        amounts[:, batch] = problem.forward(chain, vectors)
     amounts[fixed] = 0
     steps = patiently(lambda: eliminate(amounts, fixed), count**3 + amounts.size)
     slots, normals = steps.slots, np.empty((count, problem.n))
