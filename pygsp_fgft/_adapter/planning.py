@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import threading
 import weakref
 from collections import OrderedDict
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -101,7 +103,7 @@ def plan_filter(
         )
     tol = checked_tol("tol", tol)
     shown = None if progress is None else as_flag("progress", progress)
-    subject, lmax = subject_of(bank.G), float(bank.G.lmax)
+    subject, lmax = subject_of(bank.G), _lmax_in_use(bank)
     response, key = partial(gains_of, bank), (id(bank), tol)
     with _lock:
         planned = _kept.pop(key, None)
@@ -150,6 +152,15 @@ def subject_of(graph: Graph) -> Subject:
         engine = watched.engine if as_it_is else None
         watched.subject = Subject(*laplacian_of(graph), engine)
     return watched.subject
+
+
+def _lmax_in_use(bank: Filter) -> float:
+    """Return ``G.lmax``, or infinity if it is unset and no kernel asks for it."""
+    if getattr(bank.G, "_lmax", None) is None:
+        with suppress(ValueError, IndexError):  # It may take only all the eigenvalues.
+            gains_of(bank, np.zeros(2))
+    lmax = getattr(bank.G, "_lmax", None)
+    return math.inf if lmax is None else float(lmax)
 
 
 def _forget(key: tuple[int, float]) -> None:

@@ -83,7 +83,7 @@ class Subject:
             if lmax < high - slack and job is not None:
                 high = self.extreme(1, job)
             high = min(high, lmax) if high - lmax <= slack else high
-        return low, max(high, low + (slack or lmax or 1.0))
+        return low, max(high, low + (slack or min(lmax, 1.0) or 1.0))
 
     def extreme(self, sign: int, job: Job) -> float:
         """Return the highest eigenvalue, or with `sign` -1 the lowest, to rounding."""

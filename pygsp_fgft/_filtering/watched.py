@@ -16,7 +16,7 @@ from .._runtime.machine import thread_count
 from .._sparse.polynomial import Engine
 from .subject import Subject
 
-_PARTS = ("indptr", "indices", "data")
+_PARTS = ("data", "indices", "indptr")
 _watched: dict[int, Watched] = {}  # By the id of a living matrix.
 
 
@@ -25,22 +25,27 @@ class Watched:
 
     def __init__(self, matrix: Any) -> None:
         dtype = np.complex128 if matrix.dtype.kind == "c" else np.float64
-        self._copy, self._name = matrix.copy(), uuid.uuid4().hex
-        rows = sparse.csr_matrix(self._copy, dtype=dtype)
+        self._arrays = tuple(np.array(getattr(matrix, name)) for name in _PARTS)
+        self._kind, self._shape, self._name = (
+            type(matrix),
+            matrix.shape,
+            uuid.uuid4().hex,
+        )
+        rows = sparse.csr_matrix(self._matrix(), dtype=dtype)
         rows.check_format()
         self.engine, self.dtype = Engine(rows), np.dtype(dtype)
         self.subject: Subject | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Watched, (self._copy,)
+        return Watched, (self._matrix(),)
+
+    def _matrix(self) -> Any:
+        return self._kind(self._arrays, shape=self._shape)
 
     def is_of(self, matrix: Any) -> bool:
-        if (matrix.format, matrix.dtype) != (self._copy.format, self._copy.dtype):
-            return False
-        for name in _PARTS:
-            old, new = getattr(self._copy, name), getattr(matrix, name)
-            new = np.ascontiguousarray(new).view(np.uint8)
-            if not same_bytes(old.view(np.uint8), new):
+        for name, old in zip(_PARTS, self._arrays, strict=True):
+            new = np.ascontiguousarray(getattr(matrix, name))
+            if old.dtype != new.dtype or not same_bytes(old.view("u1"), new.view("u1")):
                 return False
         return True
 

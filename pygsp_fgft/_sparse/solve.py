@@ -15,6 +15,7 @@ from scipy.sparse import csgraph, linalg
 
 from .._input.arrays import Array
 from .._kernels.cholesky import Factors, Pattern
+from .._kernels.triangles import Triangles
 from .._runtime.background import Background
 from .polynomial import compressed_rows
 
@@ -70,8 +71,8 @@ class Elimination:
         """Return the same for a complex `Lu`, with two of them at work at a time."""
         return (
             1.2e-9 * self.work + 1.2e-7 * self.entries + 3e-7 * self.n,
-            4e-9 * self.entries + 2.5e-8 * self.n,
-            44 * self.entries + 130.0 * self.n,
+            1.3e-9 * self.entries + 1.2e-8 * self.n,
+            42 * self.entries + 48.0 * self.n,
         )
 
     def cholesky(self, shift: float, poll: Callable[[], None]) -> Factors | None:
@@ -89,8 +90,8 @@ class Lu:
     """SciPy's LU of a real or complex symmetric matrix whose rows are `rows`."""
 
     def __init__(self, ordered: Any, rows: Array) -> None:
-        self._rows, self._dtype = rows, ordered.dtype
-        self._factors = linalg.splu(
+        self._is_real = ordered.dtype.kind == "f"
+        factors = linalg.splu(
             sparse.csc_matrix(ordered),
             permc_spec="NATURAL",
             diag_pivot_thresh=0.001,
@@ -98,13 +99,30 @@ class Lu:
             panel_size=4,
             options={"SymmetricMode": True},
         )
+        lower, upper = factors.L, factors.U
+        # The matrix is symmetric, so the transposed solve serves, and is the quicker.
+        sources, targets = (
+            rows[np.argsort(p)] for p in (factors.perm_c, factors.perm_r)
+        )
+        del factors
+        pivots = 1 / upper.diagonal().astype(np.complex128)
+        self._triangles = Triangles(
+            _off_diagonal(lower), _off_diagonal(upper), pivots, sources, targets
+        )
 
     def solve(self, x: Array) -> Array:
         """Return the inverse times one vector, or one in each column."""
-        out = np.empty(x.shape, self._dtype)
-        # The matrix is symmetric, and SuperLU's transposed solve is the quicker.
-        out[self._rows] = self._factors.solve(x[self._rows].astype(self._dtype), "T")
-        return out
+        out = x.astype(np.complex128, order="C")
+        self._triangles.solve(out.view(np.float64).reshape(len(x), -1, 2))
+        return out.real if self._is_real else out
+
+
+def _off_diagonal(triangle: Any) -> tuple[Array, Array, Array]:
+    """Return a triangle's compressed columns without its diagonal, which is full."""
+    n = triangle.shape[0]
+    kept = triangle.indices != np.repeat(np.arange(n), np.diff(triangle.indptr))
+    rows = triangle.indices[kept].astype(np.int32, copy=False)
+    return triangle.indptr - np.arange(n + 1), rows, triangle.data[kept]
 
 
 def interruptible(call: Callable[[], Any], n: int, poll: Callable[[], None]) -> Any:

@@ -129,6 +129,14 @@ def test_factors_invert_the_shifted_matrix(vector_path, n):
     assert_close(elimination.lu(0.3 + 0.1j).solve(x), U / (e - 0.3 - 0.1j) @ U.T @ x)
 
 
+def test_an_lu_that_must_pivot_inverts_too():
+    A = random_matrix(150, 1, symmetric=True)
+    x = np.random.default_rng(0).standard_normal(150)
+    found = Elimination(A, np.inf, lambda: None).lu(1e-4).solve(x)
+    expected = np.linalg.solve(A.toarray() - 1e-4 * np.eye(150), x)
+    np.testing.assert_allclose(found, expected, atol=1e-8 * np.abs(expected).max())
+
+
 def test_fill_is_counted_and_capped():
     full = sparse.csr_matrix(np.ones((30, 30)))
     assert Elimination(full, 1e9, lambda: None).entries == 30 * 29 / 2

@@ -126,6 +126,11 @@ def test_it_follows_a_changed_graph(G, edit):
     assert np.abs(bank.filter(x) - before).max() > 1e-9
 
 
+def test_the_engine_is_built_once_whatever_the_type_of_the_indices(G):
+    G.L.indices, G.L.indptr = G.L.indices.astype(np.int64), G.L.indptr.astype(np.int64)
+    assert watched.watch(G.L) is watched.watch(G.L)
+
+
 def test_the_engine_is_no_part_of_the_graph_and_goes_with_it(solved):
     G = copy.deepcopy(solved()[0])
     size, key = len(pickle.dumps(G)), id(G.L)
