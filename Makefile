@@ -34,7 +34,7 @@ PARALLEL := --numprocesses auto --maxprocesses 4 --dist worksteal
 PYTEST := $(SHARING) "$(BIN)/python" -m pytest
 INSTALL := "$(BIN)/python" tools/install.py
 KERNELS := $(shell find pygsp_fgft -name '*.pyx' -o -name '*.px[di]' -o -name '*.h')
-KERNEL_TESTS := tests/kernels tests/sparse tests/factorise
+KERNEL_TESTS := tests/kernels tests/engine tests/factorise
 PACKAGE := $(VENV)/.package
 
 .PHONY: setup demo test docs lint bench paper checked asan clean
