@@ -15,6 +15,9 @@ _EXACT_ROWS = 128  # Up to here, every column is computed.
 # So it is up to here if the matrix has a faint diagonal, unlike any Laplacian: the
 # entries that an engine drops then weigh more on the diagonal that it tracks.
 _EXACT_FAINT_ROWS = 2048
+# And so it is if the probes' squared norms differ by more than this share, as they do
+# when the error lies in a few directions. err_d would be uncertain by 3% or more.
+_MOST_SPREAD = 0.35
 
 
 def mode_residuals(
@@ -29,7 +32,7 @@ def mode_residuals(
     if n <= (_EXACT_FAINT_ROWS if faint else _EXACT_ROWS):
         return _from_columns(problem, chain)
     random = np.random.default_rng(0)
-    squares = np.zeros(n)
+    squares, totals = np.zeros(n), np.empty(_PROBES)
     for batch in problem.batches(_PROBES, "Error"):
         shape = (n, batch.stop - batch.start)
         probes = 2.0 * random.integers(2, size=shape, dtype=np.int8) - 1
@@ -37,7 +40,10 @@ def mode_residuals(
         probes *= diagonal[:, None]
         rest -= probes
         squares += np.einsum("ij,ij->i", rest, rest)
+        totals[batch] = np.einsum("ij,ij->j", rest, rest)
         del probes, rest  # Or they would lie beside the next batch.
+    if n <= _EXACT_FAINT_ROWS and totals.std() > _MOST_SPREAD * totals.mean():
+        return _from_columns(problem, chain)
     return np.sqrt(squares / _PROBES), diagonal
 
 
