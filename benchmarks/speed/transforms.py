@@ -8,7 +8,6 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from pygsp import filters
 from pygsp.graphs import Graph, Sensor
 
 import pygsp_fgft
@@ -86,14 +85,6 @@ def _races(quick: bool) -> Iterator[Race]:
     yield Race(
         "gft of 4 signals", partial(G.gft, few), "``U.T @ X``", _dense_gft(U, few)
     )
-    for work, bank, signals, least in (
-        ("Heat filter", filters.Heat, x, 5),
-        (f"Heat filter of {many} signals", filters.Heat, X, 15),
-        ("6 Mexican hat wavelets", filters.MexicanHat, x, None),
-    ):
-        ours = partial(bank(G).filter, signals, method="exact")
-        peer = partial(bank(stock).filter, signals, method="chebyshev", order=30)
-        yield Race(work, ours, "Chebyshev, order 30", peer, least)
 
 
 def _dense_gft(U: Any, x: Any) -> Call:

@@ -139,7 +139,9 @@ class _Search:
         if null is None:
             self._ends = spectral_range(matrix, np.ones(matrix.shape[0]), 0.05)
         else:
-            self._ends = spectral_range(matrix, null.vector, 0.2, 0.0)
+            # A tighter top shortens the filters, which repays only a wide block.
+            share = 0.2 if block_width(count) > 16 else 0.7
+            self._ends = spectral_range(matrix, null.vector, share, 0.0)
         self._goal = tol * self._ends.norm
         floor = None if null is None else 0.0
         self._choice = Choice(
