@@ -2,7 +2,7 @@
 
 import pytest
 
-collect_ignore = ["conf.py"]
+collect_ignore = ["conf.py", "pictures"]
 
 
 @pytest.fixture(autouse=True)
