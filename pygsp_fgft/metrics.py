@@ -4,6 +4,7 @@ A basis is a square matrix with a mode in each column, by ascending eigenvalue: 
 array, a sparse matrix, ``G.U`` or an :class:`~pygsp_fgft.ApproxBasis`. It is read a
 block of columns at a time, so that no n x n array is built. These are exact values,
 at the cost of n transforms; ``basis.error`` is a free estimate of :func:`err_d`.
+For a complex basis, read ``.conj().T`` for ``.T``, and phase for sign.
 """
 
 from __future__ import annotations
@@ -23,6 +24,7 @@ __all__ = ["e_alpha", "err_c", "err_d", "err_s", "filter_matrix_error", "rcg", "
 
 # Values in a block of columns: wide enough for BLAS, and 16 MB whatever n is.
 _BLOCK_VALUES = 2**21
+_REAL, _ANY = "biuf", "biufc"  # Kinds of NumPy types.
 
 
 def rcg(U_hat: Any) -> float:
@@ -70,7 +72,9 @@ def err_c(U: Any, U_hat: Any) -> float:
     distance = size = 0.0
     for block in _blocks(_common_size(exact, approx)):
         u, v = exact.columns(block), approx.columns(block)
-        signs = np.where(np.sum(u * v, axis=0) < 0, -1, 1)
+        overlaps = np.sum(u * v.conj(), axis=0)
+        overlaps[overlaps == 0] = 1
+        signs = overlaps / np.abs(overlaps)
         distance = math.hypot(distance, _norm(u - v * signs))
         size = math.hypot(size, _norm(u))
     return _ratio(distance, size)
@@ -147,7 +151,7 @@ def e_alpha(U: Any, U_hat: Any, alpha: ArrayLike) -> Any:
     for block in _blocks(n):
         overlaps = approx.forward(exact.columns(block))
         distances = np.abs(ranks[:, None] - ranks[block])
-        energy += np.bincount(distances.ravel(), (overlaps**2).ravel(), n)
+        energy += np.bincount(distances.ravel(), (np.abs(overlaps) ** 2).ravel(), n)
     within = np.cumsum(energy)
     if within[-1] == 0:
         raise ValueError("U_hat.T @ U is zero, so it has no energy to share out.")
@@ -230,9 +234,9 @@ class _Basis:
         if sparse.issparse(given):
             self._matrix = sparse.csc_matrix(given, copy=True)
             self._matrix.sum_duplicates()
-            self._matrix.data = _real(name, self._matrix.data)
+            self._matrix.data = _finite(name, self._matrix.data, _ANY)
         elif not self._lazy:
-            self._matrix = _real(name, given)
+            self._matrix = _finite(name, given, _ANY)
         shape = self._matrix.shape
         if len(shape) != 2 or shape[0] != shape[1] or shape[0] == 0:
             raise ValueError(f"{name} must be a full square matrix, got shape {shape}.")
@@ -241,7 +245,7 @@ class _Basis:
     def forward(self, x: Array) -> Array:
         if isinstance(self._matrix, ApproxBasis):
             return self._matrix.forward(x)
-        return self._matrix.T @ x
+        return (self._matrix.T @ x.conj()).conj()
 
     def inverse(self, c: Array) -> Array:
         if isinstance(self._matrix, ApproxBasis):
@@ -278,17 +282,18 @@ def _blocks(n: int) -> Iterator[slice]:
     return (slice(start, min(start + width, n)) for start in range(0, n, width))
 
 
-def _real(name: str, given: Any) -> Array:
+def _finite(name: str, given: Any, kinds: str = _REAL) -> Array:
     values = np.asarray(given)
-    if values.dtype.kind not in "biuf":
-        raise TypeError(f"{name} must hold real numbers, got type {values.dtype}.")
+    if values.dtype.kind not in kinds:
+        wanted = "real numbers" if kinds == _REAL else "numbers"
+        raise TypeError(f"{name} must hold {wanted}, got type {values.dtype}.")
     if not np.isfinite(values).all():
         raise ValueError(f"{name} holds NaN or infinite values.")
-    return values.astype(np.float64, copy=False)
+    return values.astype(complex if values.dtype.kind == "c" else float, copy=False)
 
 
 def _vector(name: str, given: Any, length: int | None = None) -> Array:
-    values = _real(name, given)
+    values = _finite(name, given)
     if values.ndim != 1 or length not in (None, len(values)):
         wanted = "a vector" if length is None else f"a vector of length {length}"
         raise ValueError(f"{name} must be {wanted}, got shape {values.shape}.")

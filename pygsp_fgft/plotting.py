@@ -188,7 +188,7 @@ def plot_error(
     Parameters
     ----------
     G : pygsp.graphs.Graph or matrix
-        A graph, or any real symmetric matrix.
+        A graph, or any symmetric or Hermitian matrix.
     J : array_like, optional
         The numbers of rotations. By default, five from 1/8 to 2 times the default J.
     options : dict, optional

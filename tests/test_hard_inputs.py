@@ -255,7 +255,7 @@ BAD_MATRICES = {
     "infinite": ([[1, np.inf], [np.inf, 1]], "finite"),
     "not square": (np.ones((2, 3)), "square"),
     "asymmetric": ([[1.0, 2], [0, 1]], "symmetric"),
-    "complex": ([[1, 1j], [-1j, 1]], "complex"),
+    "complex": ([[1, 1j], [1j, 1]], "complex and not Hermitian"),
 }
 
 

@@ -98,7 +98,7 @@ def test_snr_has_the_clean_signal_above_the_bar():
         (lambda m: m.err_c(np.eye(3), np.eye(4)), ValueError, "U has 3, U_hat has 4"),
         (lambda m: m.err_c(np.ones((4, 2)), np.eye(4)), ValueError, "square"),
         (lambda m: m.err_d(np.eye(2) * np.nan, np.eye(2)), ValueError, "NaN"),
-        (lambda m: m.err_d(np.eye(2), 1j * np.eye(2)), TypeError, "real"),
+        (lambda m: m.err_s([1, 2], [1j, 2]), TypeError, "real"),
         (lambda m: m.err_s([1, 2], [1]), ValueError, "length 2"),
         (lambda m: m.e_alpha(np.eye(2), np.eye(2), -1), ValueError, "negative"),
         (lambda m: m.e_alpha(np.eye(2), 0 * np.eye(2), 1), ValueError, "zero"),

@@ -7,17 +7,19 @@ from __future__ import annotations
 
 import math
 from numbers import Integral, Real
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from pygsp.filters import Filter, approximations
 from pygsp.graphs import Graph
-from scipy import fft
+from scipy import fft, sparse
 
 from .._filtering.watched import can_watch, watch
 from .._input.arrays import Array
 from .._input.features import as_features, fits_bank
 from .._input.signals import as_signals, is_dask
+from .._sparse.embedding import complex_rows, real_matrix, real_rows
 from . import stock
 
 
@@ -50,6 +52,8 @@ def cheby_op(G: Graph, c: Any, signal: Any, **kwargs: Any) -> Any:
         and np.can_cast(table.dtype, np.float64)
         and _is_usable(G.lmax)
     ):
+        if np.iscomplexobj(getattr(G, "L", 0)):
+            return _stock_on_parts(G, c, signal, **kwargs)
         return stock.cheby_op(G, c, signal, **kwargs)
     coefficients = table.T.astype(np.float64)
     coefficients[0] /= 2
@@ -57,6 +61,14 @@ def cheby_op(G: Graph, c: Any, signal: Any, **kwargs: Any) -> Any:
     filtered = watch(G.L).series(coefficients, float(G.lmax), x)
     # PyGSP stacks the filters' results on top of each other.
     return filtered.transpose(2, 0, 1).reshape(-1, *signal.shape[1:])
+
+
+def _stock_on_parts(graph: Graph, c: Any, signal: Any, **kwargs: Any) -> Array:
+    """Run PyGSP's code, whose result is always real, on the real form of L."""
+    matrix = real_matrix(sparse.csr_matrix(graph.L))
+    doubled = SimpleNamespace(L=matrix, N=2 * graph.N, lmax=graph.lmax)
+    parts = real_rows(np.asarray(signal))
+    return complex_rows(stock.cheby_op(doubled, c, parts, **kwargs))
 
 
 def _takes(graph: Any, x: Any) -> bool:

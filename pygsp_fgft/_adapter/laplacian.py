@@ -17,7 +17,7 @@ from . import state, stock
 
 
 def laplacian_of(graph: Graph) -> tuple[Any, Array]:
-    """Return ``graph.L``, checked and in float64, and the likely null vector."""
+    """Return ``graph.L``, checked and widened, and the likely null vector."""
     if _has_stale_degrees(graph):
         graph = _after_edit_of_weights(graph)
     return _matrix_and_hint(graph)
@@ -40,8 +40,8 @@ def belongs_to(basis: ApproxBasis, graph: Graph) -> bool:
     if matches(sketch, _matrix_and_hint(graph)[0]):
         return True
     # approx_eigh(G.L) sees the degrees as PyGSP rounded them.
-    rounded = graph.L.astype(np.float64)
-    return matches(sketch, (rounded + rounded.T) / 2)
+    rounded = graph.L.astype(np.result_type(graph.L.dtype, np.float64))
+    return matches(sketch, (rounded + rounded.conj().T) / 2)
 
 
 def _has_stale_degrees(graph: Graph) -> bool:

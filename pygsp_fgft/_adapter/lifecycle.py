@@ -10,6 +10,7 @@ from .._basis.basis import ApproxBasis
 from .._runtime.machine import require_memory
 from . import state, stock
 from .approximate import current_request
+from .dense import compute_all_modes
 from .laplacian import belongs_to
 from .methods import compute_approx_fourier_basis
 from .partial import compute_lowest_modes
@@ -26,7 +27,7 @@ def compute_fourier_basis(self: Graph, *args: Any, **kwargs: Any) -> None:
         else:
             _make_leading_modes_exact(self, basis, n_modes)
     elif basis is None and (request is None or not request.covers(self)):
-        stock.compute_fourier_basis(self, *args, **kwargs)
+        compute_all_modes(self, *args, **kwargs)
     elif request is None:
         _replace_by_exact_basis(self)
     elif recompute or not state.holds_full_basis(self):
@@ -47,14 +48,14 @@ def compute_laplacian(self: Graph, *args: Any, **kwargs: Any) -> None:
 
 def _replace_by_exact_basis(graph: Graph) -> None:
     require_memory(
-        2 * 8 * graph.N**2,
+        2 * (16 if graph.L.dtype.kind == "c" else 8) * graph.N**2,
         f"The exact Fourier basis of {graph.N} vertices",
         "Drop this call to keep the approximate basis, or make it inside "
         "`with pygsp_fgft.approximate():`.",
     )
     with state.restored_on_failure(graph):
         state.detach(graph)
-        stock.compute_fourier_basis(graph)
+        compute_all_modes(graph)
 
 
 def _make_leading_modes_exact(graph: Graph, basis: ApproxBasis, count: int) -> None:

@@ -10,6 +10,7 @@ from __future__ import annotations
 import copy
 from typing import Any
 
+import numpy as np
 from pygsp.graphs import Graph
 
 from . import state, stock
@@ -17,6 +18,11 @@ from .approximate import current_request
 
 
 def graph_multiresolution(G: Graph, *args: Any, **kwargs: Any) -> list[Graph]:
+    if np.iscomplexobj(getattr(G, "L", 0)):
+        raise ValueError(
+            "PyGSP's pyramids need a real Laplacian, and this one is complex. Build "
+            "one on the symmetrised graph, pygsp.graphs.Graph((G.W + G.W.T) / 2)."
+        )
     request = current_request()
     call = stock.bind(stock.graph_multiresolution, G, *args, **kwargs)
     wants_bases = call.arguments.get("compute_full_eigen", False)

@@ -81,6 +81,8 @@ def _largest_entry(graph: Graph) -> np.float64:
         )
     largest = np.float64(0)
     for _, panel in column_panels(graph.U, np.arange(graph.N)):
+        if panel.dtype.kind == "c":
+            panel = np.abs(panel)
         largest = max(largest, panel.max(), -panel.min())
         if largest >= 1:  # No entry of a unit vector is larger.
             return np.float64(1)

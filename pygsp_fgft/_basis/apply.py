@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from .._input.arrays import Array
@@ -16,13 +18,14 @@ def along_first_axis(
 ) -> Array:
     """Transform signals of n rows. `direction` is "forward" or "inverse"."""
     signals = _for_kernels(x)
-    if signals.ndim == 1 and signals.dtype.kind == "f":
+    native = signals.dtype.kind == "f" or transform.is_complex
+    if signals.ndim == 1 and native:
         return transform.one(signals, direction == "inverse", n_threads)
     if signals.size == 0:
-        return np.empty(signals.shape, signals.dtype)
+        return np.empty(signals.shape, output_dtype(transform, signals))
     apply = getattr(transform, direction)
     columns = signals.reshape(len(signals), -1)
-    if signals.dtype.kind == "f":
+    if native:
         return apply(columns, n_threads).reshape(signals.shape)
     parts = np.ascontiguousarray(columns).view(signals.real.dtype)
     out = np.ascontiguousarray(apply(parts, n_threads))
@@ -37,18 +40,24 @@ def through_gains(
     n, n_signals, n_features = signals.shape
     shape = (n, n_signals, gains.shape[1] if n_features == 1 else 1)
     if signals.size == 0 or gains.size == 0:
-        return np.zeros(shape, signals.dtype)
+        return np.zeros(shape, output_dtype(transform, signals))
 
     def run(real: Array) -> Array:
         if n_features == 1:
             return transform.analyze(real[:, :, 0], gains, n_threads)
         return transform.synthesize(real, gains, n_threads)[:, :, None]
 
-    if signals.dtype.kind == "f":
+    if signals.dtype.kind == "f" or transform.is_complex:
         return run(signals)
     out = np.empty(shape, signals.dtype)
     out.real, out.imag = run(signals.real), run(signals.imag)
     return out
+
+
+def output_dtype(transform: Transform, x: Any) -> np.dtype[Any]:
+    """Return the type of what a transform makes of the signals `x`."""
+    dtype = result_dtype(x)
+    return np.result_type(dtype, np.complex64) if transform.is_complex else dtype
 
 
 def _for_kernels(x: Array) -> Array:

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from .._files import archive, basis_format
 from .._input import chunked
 from .._input.arrays import Array
-from .._input.signals import as_signals, result_dtype
+from .._input.signals import as_signals
 from .._runtime.machine import format_bytes, thread_count
 from . import apply, kinds
 from .matrix import LazyMatrix
@@ -24,6 +24,9 @@ from .transform import Transform
 
 class ApproxBasis:
     """An orthogonal basis that nearly diagonalises a symmetric matrix.
+
+    The basis of a complex Hermitian matrix is complex and unitary. For it, read
+    ``U.conj().T`` wherever ``U.T`` is written here. All its transforms are complex.
 
     Get one from :func:`approx_eigh`, :func:`load` or ``G.fgft``; the constructor
     is private. A basis is immutable, and any number of threads may share it.
@@ -69,7 +72,7 @@ class ApproxBasis:
         >>> bool(np.allclose(U.T @ np.asarray(U), np.eye(100)))
         True
         """
-        return LazyMatrix(self)
+        return LazyMatrix(self, is_complex=self._transform.is_complex)
 
     @property
     def error(self) -> float:
@@ -191,8 +194,9 @@ class ApproxBasis:
             return apply.along_first_axis(
                 self._transform, direction, signals, n_threads
             )
+        dtype = apply.output_dtype(self._transform, signals)
         return chunked.map_signals(
-            _transform_block, signals, result_dtype(signals), self._task(), direction
+            _transform_block, signals, dtype, self._task(), direction
         )
 
     def _checked(self, x: Any) -> Any:
@@ -241,7 +245,7 @@ def filter_through(basis: ApproxBasis, x: ArrayLike, gains: ArrayLike) -> Array:
     return chunked.map_signals(
         _filter_block,
         signals,
-        result_dtype(signals),
+        apply.output_dtype(basis._transform, signals),
         basis._task(),
         chunked.shared(table),
         n_features=table.shape[1] if n_features == 1 else 1,

@@ -3,5 +3,10 @@
 from .chain import Chain
 from .product import Product
 from .transform import Transform
+from .unitary import UnitaryChain
 
-STORED: dict[str, type[Transform]] = {Chain.kind: Chain, Product.kind: Product}
+STORED: dict[str, type[Transform]] = {
+    Chain.kind: Chain,
+    Product.kind: Product,
+    UnitaryChain.kind: UnitaryChain,
+}

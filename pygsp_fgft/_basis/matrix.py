@@ -99,19 +99,34 @@ def _in_place(operation: Callable[..., Any]) -> Any:
 class LazyMatrix:
     """The n x n matrix of an ApproxBasis, or its transpose: a read-only array-like.
 
+    If the basis is complex, the matrix may also be the conjugate of either.
+
     Indexing and matrix products run through the fast transform. All else builds
     the dense matrix, anew each time, or raises MemoryError if that cannot fit.
     """
 
-    __slots__ = ("_basis", "_transposed", "_lines", "__weakref__")
+    __slots__ = (
+        "_basis",
+        "_transposed",
+        "_conjugated",
+        "_complex",
+        "_lines",
+        "__weakref__",
+    )
 
     ndim = 2
-    dtype = np.dtype(np.float64)
-    itemsize = 8
 
-    def __init__(self, basis: Basis, transposed: bool = False) -> None:
+    def __init__(
+        self,
+        basis: Basis,
+        transposed: bool = False,
+        conjugated: bool = False,
+        *,
+        is_complex: bool = False,
+    ) -> None:
         self._basis = basis
-        self._transposed = transposed
+        self._transposed, self._conjugated = transposed, conjugated
+        self._complex = is_complex
         self._lines = _recent_lines.get(basis) or _recent_lines.setdefault(
             basis, RecentLines(len(basis.e))
         )
@@ -119,6 +134,14 @@ class LazyMatrix:
 
     def __len__(self) -> int:
         return len(self._basis.e)
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return np.dtype(np.complex128 if self._complex else np.float64)
+
+    @property
+    def itemsize(self) -> int:
+        return 16 if self._complex else 8
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -134,18 +157,20 @@ class LazyMatrix:
         return self.size * self.itemsize
 
     def __repr__(self) -> str:
-        which = "U.T" if self._transposed else "U"
+        which = "U" + ".conj()" * self._conjugated + ".T" * self._transposed
         return f"<lazy {len(self)} x {len(self)} matrix {which} of {self._basis!r}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Pickles name no private class.
+        if self._conjugated:
+            return np.conjugate, (self.conj(),)
         return getattr, ((self.T, "T") if self._transposed else (self._basis, "U"))
 
     # Views, which stay lazy.
 
     @property
     def T(self) -> LazyMatrix:
-        return LazyMatrix(self._basis, not self._transposed)
+        return self._view(not self._transposed, self._conjugated)
 
     mT = T
 
@@ -154,14 +179,24 @@ class LazyMatrix:
         return self.T if swapped else self
 
     def conj(self) -> LazyMatrix:
-        return self
+        if not self._complex:
+            return self
+        return self._view(self._transposed, not self._conjugated)
 
     conjugate = conj
-    real = property(conj)
+
+    @property
+    def real(self) -> LazyMatrix | Array:
+        return self._read_only("real") if self._complex else self
+
+    def _view(self, transposed: bool, conjugated: bool) -> LazyMatrix:
+        return LazyMatrix(self._basis, transposed, conjugated, is_complex=self._complex)
 
     # Entries.
 
     def __getitem__(self, key: Any) -> Any:
+        if self._conjugated:
+            return np.conjugate(self.conj()[key])
         if type(key) is tuple and len(key) == 2:
             i, k = key
         else:
@@ -178,7 +213,7 @@ class LazyMatrix:
                     return line[k]
                 return self._missing_entry(i, k)
             if type(k) is slice and k == slice(None):
-                return self._lines.row(i, self._basis.forward).copy()
+                return self._lines.row(i, self._row).copy()
         elif type(k) in _INTEGERS and type(i) is slice and i == slice(None):
             column = self._lines.column(k, self._basis.inverse)
             self._note_modes([int(k) % len(column)])
@@ -191,9 +226,12 @@ class LazyMatrix:
         for _, panel in column_panels(self.T, np.arange(len(self))):
             yield from np.ascontiguousarray(panel.T)
 
+    def _row(self, unit: Array) -> Array:
+        """Return the row of U itself that a unit vector picks."""
+        return self._basis.forward(unit).conj()
+
     def _missing_entry(self, i: int, k: int) -> np.float64:
-        basis = self._basis
-        entry = self._lines.missing_entry(i, k, basis.forward, basis.inverse)
+        entry = self._lines.missing_entry(i, k, self._row, self._basis.inverse)
         self._note_modes([int(k) % len(self)])
         return entry
 
@@ -213,7 +251,7 @@ class LazyMatrix:
             _LAZY_WAYS,
         )
         self._note_modes(rows if self._transposed else columns)
-        out = np.empty((len(rows), len(columns)))
+        out = np.empty((len(rows), len(columns)), self.dtype)
         # Either a row or a column costs one transform, so compute the fewer.
         if len(rows) < len(columns):
             for span, panel in column_panels(self.T, rows):
@@ -229,7 +267,7 @@ class LazyMatrix:
         if len(np.unique(rows)) < len(distinct):
             return self.T._points(columns, rows)
         self._note_modes(np.unique(rows) if self._transposed else distinct)
-        out = np.empty(len(rows))
+        out = np.empty(len(rows), self.dtype)
         for span, panel in column_panels(self, distinct):
             here = np.flatnonzero((span.start <= slots) & (slots < span.stop))
             out[here] = panel[rows[here], slots[here] - span.start]
@@ -262,13 +300,17 @@ class LazyMatrix:
         return self @ x
 
     def rmatvec(self, x: Any) -> Any:
-        """Return ``U.T @ x``."""
-        return self.T @ x
+        """Return ``U.conj().T @ x``."""
+        return self.conj().T @ x
 
     matmat, rmatmat = matvec, rmatvec
 
     def _apply(self, x: Any) -> Any:
-        return self._basis.forward(x) if self._transposed else self._basis.inverse(x)
+        transform = self._basis.forward if self._transposed else self._basis.inverse
+        # The two transforms are U and its conjugate transpose.
+        if self._complex and self._transposed != self._conjugated:
+            return transform(x.conj()).conj()
+        return transform(x)
 
     def _contract(self, x: Any, axis: int) -> Any:
         """Sum our columns against an axis of `x`. Our rows come first."""
@@ -306,7 +348,7 @@ class LazyMatrix:
             _refuse_writing()
         if method == "__call__" and not kwargs:
             if ufunc is np.conjugate:
-                return self
+                return self.conj()
             if ufunc is np.matmul:
                 left, right = inputs
                 return self @ right if left is self else self.__rmatmul__(left)
@@ -321,7 +363,7 @@ class LazyMatrix:
         ):
             _refuse_writing()
         if function in _DESCRIBING:
-            outline = np.broadcast_to(0.0, self.shape)
+            outline = np.broadcast_to(self.dtype.type(0), self.shape)
             return function(
                 *_replaced(args, lambda _: outline),
                 **_replaced(kwargs, lambda _: outline),
@@ -337,15 +379,19 @@ class LazyMatrix:
         if name in _WRITING_METHODS:
             return _refuse_writing
         if name in ("flat", "imag"):
-            dense = self.toarray()
-            dense.flags.writeable = False
-            return getattr(dense, name)
+            return self._read_only(name)
         if name.startswith("_") or not callable(getattr(np.ndarray, name, None)):
             raise AttributeError(
                 f"The lazy matrix of an approximate basis has no attribute {name!r}. "
-                "numpy.asarray(U) gives a real array."
+                "numpy.asarray(U) gives an ordinary array."
             )
         return lambda *args, **kwargs: getattr(_densified(self), name)(*args, **kwargs)
+
+    def _read_only(self, name: str) -> Any:
+        """Return a view of the dense matrix, into which a write would be lost."""
+        dense = self.toarray()
+        dense.flags.writeable = False
+        return getattr(dense, name)
 
     def toarray(self) -> Array:
         """Return the dense matrix."""
@@ -387,7 +433,7 @@ class LazyMatrix:
 
 def basis_behind(matrix: Any) -> Any:
     """Return the basis whose ``U`` this is, or None for any other object."""
-    if type(matrix) is LazyMatrix and not matrix._transposed:
+    if type(matrix) is LazyMatrix and not (matrix._transposed or matrix._conjugated):
         return matrix._basis
     return None
 
@@ -482,5 +528,5 @@ _LAZY_FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.tensordot: _tensordot,
     np.take: _take,
     np.transpose: lambda a, axes=None: a.transpose(axes),
-    np.real: lambda val: val,
+    np.real: lambda val: val.real,
 }

@@ -15,7 +15,7 @@ class Spectrum:
     residuals: Array
     error: float
     n_exact: int  # The leading modes that are known to be exact.
-    sketch: Array
+    sketch: Array  # complex128 for a complex matrix.
 
     def __post_init__(self) -> None:
         for array in (self.e, self.residuals, self.sketch):

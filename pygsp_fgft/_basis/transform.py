@@ -20,6 +20,8 @@ class Transform(ABC):
     """
 
     kind: ClassVar[str]  # Names the transform in a saved file.
+    # A complex transform is unitary. It takes complex signals too, and gives only such.
+    is_complex: ClassVar[bool] = False
     n: int
     n_rotations: int
     n_multiplications: int

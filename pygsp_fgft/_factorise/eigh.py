@@ -1,4 +1,4 @@
-"""Approximate eigendecomposition of a real symmetric matrix."""
+"""Approximate eigendecomposition of a symmetric or Hermitian matrix."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._basis.basis import ApproxBasis, spectrum_of
+from .._basis.basis import ApproxBasis, spectrum_of, transform_of
 from .._basis.chain import Chain
 from .._basis.sketch import sketch_of
 from .._input.arrays import Array
@@ -48,12 +48,14 @@ def approx_eigh(
     n_threads: int | None = None,
     progress: bool | None = None,
 ) -> ApproxBasis:
-    """Approximately diagonalise a real symmetric matrix, with no dense ``eigh``.
+    """Approximately diagonalise a symmetric matrix, with no dense ``eigh``.
 
     Parameters
     ----------
     A : array_like or sparse matrix
-        Real, square, symmetric and finite. It is left untouched.
+        Finite, and either real and symmetric or complex and Hermitian. It is left
+        untouched. An imaginary part gives a complex, unitary basis, which needs the
+        default `parallel`, `method` and `polish`, and gains nothing from `start`.
     J : int, optional
         The most Givens rotations to use; a float is rounded. The default is
         ``2 * n * log2(n)``, or no limit if `tol` is given.
@@ -130,6 +132,11 @@ def factorise(
     """Return the basis of a matrix, whose null space `null_hint` may span."""
     matrix = symmetric_csr(A)
     check_start(start, matrix.shape[0])
+    if matrix.dtype.kind == "c":
+        _refuse_real_only(options)
+        start = None
+    elif start is not None and transform_of(start).is_complex:
+        start = None
     refined = options.method == "refined"
     if not refined:
         require_dense_memory(matrix.shape[0])
@@ -153,6 +160,19 @@ def factorise(
     _warn_if_cut_short(draft, options, out_of_memory)
     basis = draft.basis(structure, sketch, options.n_threads)
     return basis if start is None else with_signs_of(start, basis, options.n_threads)
+
+
+def _refuse_real_only(options: Options) -> None:
+    for name, given in (
+        ('method="jacobi"', options.method == "jacobi"),
+        ("polish", options.polish),
+        ("parallel=False", not options.parallel),
+    ):
+        if given:
+            raise ValueError(
+                f"{name} is for real matrices only, and this one is complex. Leave it "
+                "out. For a lower error, raise J or set tol."
+            )
 
 
 def _as_published(problem: Problem, options: Options) -> tuple[Draft, bool]:

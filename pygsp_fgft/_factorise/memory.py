@@ -13,6 +13,9 @@ from .search.rotations import BYTES_A_ROTATION
 from .search.rounds import width_for
 
 MOST_ROTATIONS_AN_ENTRY = 6  # No matrix needs more than this times n squared.
+# A complex matrix doubles most arrays, and each rotation is listed once more as three
+# real ones.
+COMPLEX_FACTOR = 4
 
 _FIXED = 40e6  # Bytes for the dense block's set-up, and the stacks of threads.
 # Bytes for each entry of the input.

@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from .._basis.chain import Chain
+from .._basis.unitary import UnitaryChain
 from .._input.arrays import Array
 from .._kernels.projection import ROW_BYTES, conjugate_panel
 from .._kernels.renumber import by_distance, permuted
@@ -19,6 +20,7 @@ from .._runtime.background import STEPS_AN_ENTRY, patiently
 from .._runtime.crew import Crew
 from .._runtime.progress import Progress
 from .._runtime.settings import serial_blas
+from .._sparse.embedding import real_matrix
 
 T = TypeVar("T")
 
@@ -45,6 +47,7 @@ class Problem:
         progress: Progress,
     ) -> None:
         self.n = n = matrix.shape[0]
+        self.is_complex = matrix.dtype.kind == "c"
         self.n_threads = n_threads
         self.progress = progress
         self.exponent = math.frexp(np.abs(matrix.data).max(initial=0))[1]
@@ -111,22 +114,26 @@ class Problem:
         Rotations never mix components, so slots of equal rank share a column. They are
         applied in `dtype`.
         """
-        ranks, arrays = self.ranks(slots), kernel_arrays(self.matrix)
+        ranks, arrays = self.ranks(slots), kernel_arrays(real_matrix(self.matrix))
+        parts = 2 if self.is_complex else 1  # The real rows for each slot.
+        n, rows = parts * self.n, parts * slots
         count, width = ranks.max(initial=-1) + 1, ROW_BYTES // np.dtype(dtype).itemsize
-        stages = chain.stages
+        stages = (chain.real if isinstance(chain, UnitaryChain) else chain).stages
 
         def fill(values: Array, start: int, first: int) -> None:
-            x, y = (_panel(self.n, width, dtype, new) for new in (np.zeros, np.empty))
+            x, y = (_panel(n, width, dtype, new) for new in (np.zeros, np.empty))
             own = (ranks >= first) & (ranks < first + width)
-            x[slots[own], ranks[own] - first] = 1
+            x[rows[own], ranks[own] - first] = 1
             conjugate_panel(*arrays, stages, x, y)
             part = values[:, first - start : first - start + width]
-            part[:] = y[slots, : part.shape[1]]
+            part[:] = y[rows, : part.shape[1]]
+            if self.is_complex:
+                part.imag = y[rows + 1, : part.shape[1]]
 
         size = max(2, _VALUES_A_BATCH // (width * max(len(slots), 1))) * width
         for start in range(0, count, size):
             stop = min(start + size, count)
-            values = np.empty((len(slots), stop - start))
+            values = np.empty((len(slots), stop - start), self.matrix.dtype)
             self.share(partial(fill, values, start), range(start, stop, width), stage)
             yield slice(start, stop), values
 
@@ -146,10 +153,10 @@ def _arranged(
     vertices, labels = by_distance(starts, columns)
     if renumber:
         starts, columns, mirrors = permuted(starts, columns, vertices)
-        values = values[mirrors]
+        values = values[mirrors].conj()
     else:
         vertices = np.arange(len(vertices))
-    scaled = np.ldexp(values, -exponent), columns, starts
+    scaled = np.ldexp(values.view(float), -exponent).view(values.dtype), columns, starts
     return vertices, labels[vertices], sparse.csr_matrix(scaled, shape=matrix.shape)
 
 

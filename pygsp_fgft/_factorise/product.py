@@ -127,6 +127,11 @@ def factor_laplacian(graph: Any) -> Any:
             "one of a product follows from its factors. Call "
             "G.compute_laplacian('combinatorial') first."
         )
+    if graph.L.dtype.kind == "c":
+        raise ValueError(
+            "A factor has a complex Laplacian, and products are for real ones. For a "
+            "magnetic product, make a Magnetic graph of the product's adjacency."
+        )
     given = sparse.csr_matrix(graph.L, dtype=np.float64)
     if given.shape[0] == 0 or not np.isfinite(given.data).all():
         raise ValueError("A factor needs at least one vertex, and finite weights.")

@@ -10,7 +10,7 @@ from .._input.arrays import Array
 from .._runtime.machine import fits_in_memory, format_bytes, require_memory
 from .finish.draft import Draft
 from .low_end.stage import LowEnd
-from .memory import MOST_ROTATIONS_AN_ENTRY, build_memory, memory_in_use
+from .memory import COMPLEX_FACTOR, MOST_ROTATIONS_AN_ENTRY, build_memory, memory_in_use
 from .options import Options, default_rotations
 from .problem import Problem
 from .search.focus import DEFAULT_LOW_FOCUS, Focus
@@ -147,7 +147,9 @@ class Refined:
         problem, nnz = self._problem, self._problem.matrix.nnz
         largest = int(problem.sizes.max())
         bound = build_memory(problem.n, nnz, planned, self._options, largest)
-        return bound - memory_in_use(nnz)
+        return (COMPLEX_FACTOR if problem.is_complex else 1) * bound - memory_in_use(
+            nnz
+        )
 
     def _focus(self, planned: int, spares_block: bool) -> Focus:
         block = min(self._low_end.sizes(planned).rows, self._problem.n // 2)

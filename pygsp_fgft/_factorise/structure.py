@@ -11,6 +11,7 @@ from scipy.sparse import linalg
 
 from .._input.arrays import Array
 from .._runtime.background import STEPS_AN_ENTRY, patiently
+from .._sparse.embedding import real_matrix
 from .problem import Problem
 
 # Low eigenvalues are told from zero to this share of the spectrum's width.
@@ -36,7 +37,7 @@ def examine(problem: Problem, null_hint: Array | None) -> Structure:
 
 
 def _examine(problem: Problem, null_hint: Array | None) -> Structure:
-    matrix, diagonal = problem.matrix, problem.matrix.diagonal()
+    matrix, diagonal = problem.matrix, problem.matrix.diagonal().real
     hint = np.ones(problem.n)
     if null_hint is not None:
         hint = np.where(
@@ -51,11 +52,15 @@ def _examine(problem: Problem, null_hint: Array | None) -> Structure:
     lower, upper = float(np.min(diagonal - radii)), float(np.max(diagonal + radii))
     rounding = 1e-12 * reach + 1e-15
     balanced = np.abs(matrix @ hint / hint) <= rounding
-    if np.all(balanced & (diagonal - radii >= -rounding)):
+    dominant = diagonal - radii >= -rounding
+    if problem.is_complex:  # Such as a magnetic Laplacian, with no known null space.
+        if dominant.all():
+            return Structure(None, max(lower, 0.0), upper, True)
+    elif np.all(balanced & dominant):
         norms = np.sqrt(np.bincount(problem.labels, hint**2))
         return Structure(hint / norms[problem.labels], 0.0, upper, True)
     semidefinite = lower >= 0 or (
-        diagonal.min() >= 0 and _nearly_semidefinite(matrix, upper)
+        diagonal.min() >= 0 and _nearly_semidefinite(real_matrix(matrix), upper)
     )
     return Structure(None, lower, upper, bool(semidefinite))
 

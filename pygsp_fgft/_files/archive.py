@@ -165,7 +165,7 @@ def _parse(name: str, data: bytes) -> Array:
         shape, fortran, dtype = _HEADER_READERS[npy.read_magic(stream)](stream)
     except Exception:  # The header is a Python literal, with any of its errors.
         raise damaged(f"the array {name!r} has no valid .npy header") from None
-    if dtype.kind not in "iufS" or dtype.itemsize == 0:
+    if dtype.kind not in "iufcS" or dtype.itemsize == 0:
         raise damaged(f"the array {name!r} has the forbidden type {dtype}")
     declared, held = math.prod(shape) * dtype.itemsize, len(data) - stream.tell()
     if declared != held:

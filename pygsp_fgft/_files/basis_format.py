@@ -14,13 +14,17 @@ import numpy as np
 from .._input.arrays import Array
 from . import archive
 
-VERSION = 1
+VERSION = 2
+# The one kind that version 1 cannot hold. All others are still written as version 1, so
+# that earlier releases read them.
+_COMPLEX_KIND = "unitary"
 
 # This name also tells our files from other .npz files.
 _VERSION_KEY = "pygsp_fgft_version"
 _TRANSFORM = "transform/"
 _INT = np.dtype(np.int32)
 _FLOAT = np.dtype(np.float64)
+_COMPLEX = np.dtype(np.complex128)
 
 
 class Record(NamedTuple):
@@ -35,7 +39,7 @@ def encode(record: Record) -> dict[str, Array]:
     """Return the state of a basis, as named little-endian arrays."""
     spectrum = record.spectrum
     state = {
-        _VERSION_KEY: np.array(VERSION, _INT),
+        _VERSION_KEY: np.array(2 if record.kind == _COMPLEX_KIND else 1, _INT),
         "kind": np.array(record.kind.encode("ascii")),
         "e": spectrum["e"],
         "residuals": spectrum["residuals"],
@@ -72,7 +76,11 @@ def decode(state: Mapping[str, Any], kinds: Container[str]) -> Record:
     for name in state:
         if name not in known and not name.startswith(_TRANSFORM):
             raise archive.damaged(f"{name!r} is not an array of format {version}")
-    return Record(_kind(state, kinds), _spectrum(state), _transform_arrays(state))
+    kind = _kind(state, kinds)
+    if kind == _COMPLEX_KIND and version < 2:
+        raise archive.damaged(f"{kind!r} is not a kind of format {version}")
+    spectrum = _spectrum(state, _COMPLEX if kind == _COMPLEX_KIND else _FLOAT)
+    return Record(kind, spectrum, _transform_arrays(state))
 
 
 def _kind(state: Mapping[str, Any], kinds: Container[str]) -> str:
@@ -88,7 +96,7 @@ def _kind(state: Mapping[str, Any], kinds: Container[str]) -> str:
     return kind
 
 
-def _spectrum(state: Mapping[str, Any]) -> dict[str, Any]:
+def _spectrum(state: Mapping[str, Any], dtype: np.dtype[Any]) -> dict[str, Any]:
     e = _take(state, "e", _FLOAT)
     if e.ndim != 1 or e.size == 0:
         raise archive.damaged(f"'e' must be a vector, not of shape {e.shape}")
@@ -103,7 +111,7 @@ def _spectrum(state: Mapping[str, Any]) -> dict[str, Any]:
     n_exact = int(_take(state, "n_exact", _INT, ()))
     if not 0 <= n_exact <= len(e):
         raise archive.damaged(f"'n_exact' is {n_exact}, with {len(e)} modes in all")
-    sketch = _take(state, "sketch", _FLOAT, e.shape)
+    sketch = _take(state, "sketch", dtype, e.shape)
     return dict(e=e, residuals=residuals, error=error, n_exact=n_exact, sketch=sketch)
 
 
@@ -136,6 +144,6 @@ def _take(
     if shape is not None and stored.shape != shape:
         raise archive.damaged(f"{name!r} must have shape {shape}, not {stored.shape}")
     array = stored.astype(native, order="C")
-    if native.kind == "f" and not np.isfinite(array).all():
+    if native.kind in "fc" and not np.isfinite(array).all():
         raise archive.damaged(f"{name!r} has a value that is not finite")
     return array

@@ -44,6 +44,23 @@ cdef extern from "simd/tile.h" nogil:
         float largest[TILE]
         float energy[TILE]
 
+    ctypedef struct Phase:
+        float re, im
+
+    ctypedef struct Parts:
+        float *re
+        float *im
+
+    ctypedef struct ComplexHand:
+        const Entry *re
+        const Entry *im
+        const int32_t *rows
+        const int32_t *own_rows
+        const uint8_t *moved
+        const Turn *turns
+        const Phase *phases
+        Py_ssize_t count, n_turns
+
     ctypedef struct Loops:
         int32_t best_pivot(
             const float *tile, const Lanes *lanes, float cut
@@ -63,6 +80,15 @@ cdef extern from "simd/tile.h" nogil:
         void unload(
             const Spread *spread, uint32_t *addresses, float *values
         ) noexcept nogil
+        void moduli(float *out, Parts parts, Py_ssize_t count) noexcept nogil
+        void annihilate(float *moduli, Parts tile, Turn turn, Phase w) noexcept nogil
+        void complex_scatter(
+            const Spread *spread, Parts strips, const ComplexHand *hand
+        ) noexcept nogil
+        void complex_mix(
+            const Spread *spread, Parts strips, const Turn *turns, const Phase *phases
+        ) noexcept nogil
+        void prune(const Spread *spread, Parts strips, const Member *own) noexcept nogil
 
     const Loops **loops_of_path
     void list_set_bits()

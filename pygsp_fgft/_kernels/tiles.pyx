@@ -16,8 +16,8 @@ from .entries cimport Entries
 from .focus cimport Focus, weigh
 from .givens cimport tangent
 from .pieces cimport fetch_add
-from .tile cimport (CANDIDATES, MOST_TURNS, OWN_STRIPS, TILE, Entry, Lanes, Loops,
-                    Member, Place, Spread, Survey, Turn, list_set_bits,
+from .tile cimport (CANDIDATES, MOST_TURNS, OWN_STRIPS, TILE, Entry, Lanes, Member,
+                    Place, Spread, Survey, Turn, list_set_bits,
                     loops_of_path)
 
 import numpy as np
@@ -27,20 +27,6 @@ cdef enum:
     ENTRIES_A_STEP = 1 << 21  # Between two looks at Ctrl-C.
 
 list_set_bits()
-
-cdef struct Found:  # What the caller learns of a Turn.
-    double sine, pivot
-    int32_t priority
-
-cdef struct Tile:  # Its members and turns are apart, since other tiles read them.
-    Found found[MOST_TURNS]
-    uint8_t moved[TILE]  # The lane to which each member went.
-    int32_t size, n_turns
-    double energy  # The squared norm of its entries, after the update.
-
-cdef struct Limits:
-    float drop  # The size up to which entries are dropped.
-    double growth, spare  # A tile keeps at most growth * its entries + spare.
 
 
 cdef inline void rotate_rows(float *p, float *q, float c, float s) noexcept nogil:
@@ -64,36 +50,12 @@ cdef inline void annihilate(float *inner, Turn turn) noexcept nogil:
         inner[lane * TILE + q] = inner[q * TILE + lane]
 
 
-@cython.final
 @cython.auto_pickle(False)
 cdef class TiledMatrix:
     """The working matrix. `diagonal` (IN, OUT) follows the rotations.
 
     It holds at most `capacity` entries, counted on both sides of the diagonal.
     """
-
-    # For each row: the best pivots, and the largest size, among the entries that
-    # its tile owns.
-    cdef readonly object keys, partners, largest
-    cdef int32_t[:, ::1] keys_view, partners_view
-    cdef float[::1] largest_view
-    cdef double[::1] diagonal
-    cdef const int32_t[:, ::1] rows  # Of each tile, before they are sorted by group.
-    cdef int32_t[::1] seats  # Of each row, after that.
-    cdef Entries entries
-    cdef Place *places
-    cdef Tile *tiles
-    cdef Member *members  # By seat.
-    cdef Turn *turns  # MOST_TURNS a tile, sorted by group.
-    cdef Spread **spreads  # One a worker.
-    cdef object buffers  # Owns the memory of all of these.
-    cdef object crew
-    cdef const Loops *loops
-    cdef Focus focus
-    cdef Limits limits
-    cdef int32_t threshold
-    cdef Py_ssize_t n, n_tiles, capacity
-    cdef Py_ssize_t *taken  # The tiles that workers have taken in the present job.
 
     def __init__(
         self, starts, columns, values, double[::1] diagonal, Py_ssize_t capacity, crew
@@ -181,7 +143,7 @@ cdef class TiledMatrix:
                 inner[p * TILE + q] = given[p * TILE + q] + given[q * TILE + p]
             inner[p * TILE + p] = 0
         for lane in range(draft.size):
-            self.weigh_lane(&lanes, lane, rows[lane])
+            TiledMatrix.weigh_lane(self, &lanes, lane, rows[lane])
         while draft.n_turns < MOST_TURNS:
             key = self.loops.best_pivot(inner, &lanes, self.focus.cut)
             if key < self.threshold:
@@ -192,8 +154,8 @@ cdef class TiledMatrix:
             c = 1 / sqrt(1 + slope * slope)
             self.diagonal[rows[p]] += slope * pivot
             self.diagonal[rows[q]] -= slope * pivot
-            self.weigh_lane(&lanes, p, rows[p])
-            self.weigh_lane(&lanes, q, rows[q])
+            TiledMatrix.weigh_lane(self, &lanes, p, rows[p])
+            TiledMatrix.weigh_lane(self, &lanes, q, rows[q])
             priority = min(priority, key)
             turns[draft.n_turns] = Turn(<float>c, <float>(slope * c), p, q)
             draft.found[draft.n_turns] = Found(slope * c, pivot, priority)
@@ -201,9 +163,7 @@ cdef class TiledMatrix:
             draft.n_turns += 1
         self.settle(t, &draft, turns, inner, &lanes)
 
-    cdef inline void weigh_lane(
-        self, Lanes *lanes, int lane, int32_t row
-    ) noexcept nogil:
+    cdef void weigh_lane(self, Lanes *lanes, int lane, int32_t row) noexcept nogil:
         lanes.diagonal[lane] = <float>self.diagonal[row]
         weigh(
             &self.focus, self.diagonal[row], &lanes.as_low[lane], &lanes.as_high[lane]
@@ -314,14 +274,15 @@ cdef class TiledMatrix:
                 if first >= self.n_tiles:
                     break
                 for t in range(first, min(first + TILES_A_PIECE, self.n_tiles)):
-                    self.update_tile(t, self.spreads[worker])
+                    self.update_tile(t, worker)
                     done += TILE * TILE + self.entries.hand_size(t)
         return done >= ENTRIES_A_STEP
 
-    cdef void update_tile(self, Py_ssize_t t, Spread *spread) noexcept nogil:
+    cdef void update_tile(self, Py_ssize_t t, int worker) noexcept nogil:
+        cdef Spread *spread = self.spreads[worker]
         cdef const Member *members = &self.members[t * TILE]
         cdef Lanes lanes
-        cdef Py_ssize_t lane, count, at
+        cdef Py_ssize_t lane, count
         cdef float drop = self.limits.drop
         cdef double allowed = (
             self.limits.growth * self.entries.hand_size(t) + self.limits.spare
@@ -331,18 +292,24 @@ cdef class TiledMatrix:
             lanes.diagonal[lane] = members[lane].diagonal
             lanes.as_low[lane] = members[lane].as_low
             lanes.as_high[lane] = members[lane].as_high
-        self.spread_rows(t, spread)
+        self.spread_rows(t, worker)
         while True:
             count = self.loops.sift(spread, &lanes, drop)
             if count <= allowed:
                 break
             drop = max(1.5 * drop, 1e-6)
         self.rank(t, spread, &lanes)
-        at = self.entries.reserve(t, count)
+        self.unload(t, worker, count)
+
+    cdef void unload(self, Py_ssize_t t, int worker, Py_ssize_t count) noexcept nogil:
+        """Store the `count` entries that the tile keeps."""
+        cdef Spread *spread = self.spreads[worker]
+        cdef Py_ssize_t at = self.entries.reserve(t, count)
         self.loops.unload(spread, &self.entries.addresses[at], &self.entries.values[at])
 
-    cdef void spread_rows(self, Py_ssize_t t, Spread *spread) noexcept nogil:
+    cdef void spread_rows(self, Py_ssize_t t, int worker) noexcept nogil:
         """Compute the tile's rotated entries, as a strip for each column they reach."""
+        cdef Spread *spread = self.spreads[worker]
         cdef float[TILE * TILE] product
         cdef float[TILE * TILE] factors  # Row i: how lane i spreads over the new lanes.
         cdef const Tile *tile = &self.tiles[t]

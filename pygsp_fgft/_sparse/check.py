@@ -17,17 +17,15 @@ _MOST_ROWS = 2**27
 
 
 def symmetric_csr(matrix: Any) -> sparse.csr_matrix:
-    """Return a sorted, exactly symmetric float64 copy with no stored zeros."""
+    """Return a sorted, exactly symmetric or Hermitian copy with no stored zeros.
+
+    It is complex128 if any entry has an imaginary part, and float64 otherwise.
+    """
     if not sparse.issparse(matrix):
         matrix = np.asarray(matrix)
-    if matrix.dtype.kind == "c":
-        raise ValueError(
-            "The matrix is complex, and only real symmetric ones are supported. "
-            "If its imaginary part is zero, pass its real part."
-        )
-    if matrix.dtype.kind not in "biuf":
+    if matrix.dtype.kind not in "biufc":
         raise TypeError(
-            f"The matrix must be an array or a sparse matrix of real numbers, got "
+            f"The matrix must be an array or a sparse matrix of numbers, got "
             f"values of type {matrix.dtype}. For a graph G, pass G.L."
         )
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
@@ -41,8 +39,10 @@ def symmetric_csr(matrix: Any) -> sparse.csr_matrix:
 
 
 def _checked_copy(matrix: Any) -> sparse.csr_matrix:
-    eps = np.finfo(matrix.dtype if matrix.dtype.kind == "f" else np.float64).eps
-    out = sparse.csr_matrix(matrix.astype(np.float64, copy=sparse.issparse(matrix)))
+    eps = np.finfo(matrix.dtype if matrix.dtype.kind in "fc" else np.float64).eps
+    is_complex = matrix.dtype.kind == "c"
+    dtype = np.complex128 if is_complex else np.float64
+    out = sparse.csr_matrix(matrix.astype(dtype, copy=sparse.issparse(matrix)))
     out.check_format()
     out.sum_duplicates()
     if not np.isfinite(out.data).all():
@@ -55,15 +55,20 @@ def _checked_copy(matrix: Any) -> sparse.csr_matrix:
             f"The matrix has entries as large as {largest:.3g}, so its eigenvalues "
             "could overflow. Scale it down."
         )
-    skew = out - out.T
+    mirrored = out.T.conj(copy=False)
+    skew = out - mirrored
     if skew.nnz:
         worst = np.abs(skew.data).max()
         if worst > _ROUNDING * max(eps, np.finfo(np.float64).eps) * largest:
+            kind = "complex and not Hermitian" if is_complex else "not symmetric"
+            other = "A.conj().T" if is_complex else "A.T"
             raise ValueError(
-                f"The matrix is not symmetric: A and A.T differ by up to {worst:.3g}. "
-                "Pass (A + A.T) / 2 if that is what you mean."
+                f"The matrix is {kind}: A and {other} differ by up to {worst:.3g}. "
+                f"Pass (A + {other}) / 2 if that is what you mean."
             )
-        out = ((out + out.T) * 0.5).tocsr()
+        out = ((out + mirrored) * 0.5).tocsr()
         out.sort_indices()
+    if is_complex and not out.data.imag.any():
+        out.data = out.data.real.copy()
     out.eliminate_zeros()
     return out

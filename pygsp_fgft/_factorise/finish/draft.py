@@ -37,7 +37,7 @@ class Draft:
         shifts = np.zeros(problem.n)
         if structure.semidefinite:
             shifts = corrections(problem, self._chain, e, order, len(exact))
-        trace = problem.matrix.diagonal().sum()
+        trace = problem.matrix.diagonal().real.sum()
         e = feasible(e[order] + shifts, len(exact), trace, structure)
         slots = np.empty(problem.n, np.int32)
         slots[problem.vertices] = np.arange(problem.n)

@@ -33,7 +33,8 @@ def corrections(
     probes = np.zeros((n, _PROBES))
     signs = 2 * np.random.default_rng(0).integers(2, size=(n - edge, _PROBES)) - 1
     probes[order[edge:]] = signs / np.sqrt(e[edge:, None])
-    excess = np.mean(problem.conjugate(chain, probes)[order[n_exact:edge]] ** 2, axis=1)
+    links = problem.conjugate(chain, probes)[order[n_exact:edge]]
+    excess = np.mean(np.abs(links) ** 2, axis=1)
     pooled = ndimage.uniform_filter1d(excess, _NEIGHBOURS)
     shifts[n_exact:edge] = -np.minimum(pooled, 2 * excess)
     shifts[edge:] = -shifts.sum() * e[edge:] / e[edge:].sum()

@@ -28,7 +28,7 @@ def mode_residuals(
     For a small matrix, the true diagonal takes the place of the one given.
     """
     n = problem.n
-    faint = np.linalg.norm(problem.matrix.diagonal()) < 0.5 * problem.norm
+    faint = np.linalg.norm(problem.matrix.diagonal().real) < 0.5 * problem.norm
     if n <= (_EXACT_FAINT_ROWS if faint else _EXACT_ROWS):
         return _from_columns(problem, chain)
     random = np.random.default_rng(0)
@@ -39,8 +39,8 @@ def mode_residuals(
         rest = problem.conjugate(chain, probes)
         probes *= diagonal[:, None]
         rest -= probes
-        squares += np.einsum("ij,ij->i", rest, rest)
-        totals[batch] = np.einsum("ij,ij->j", rest, rest)
+        squares += np.einsum("ij,ij->i", rest.conj(), rest).real
+        totals[batch] = np.einsum("ij,ij->j", rest.conj(), rest).real
         del probes, rest  # Or they would lie beside the next batch.
     if n <= _EXACT_FAINT_ROWS and totals.std() > _MOST_SPREAD * totals.mean():
         return _from_columns(problem, chain)
@@ -52,7 +52,7 @@ def _from_columns(problem: Problem, chain: Chain) -> tuple[Array, Array]:
     for batch in problem.batches(problem.n, "Error"):
         units = np.eye(problem.n, batch.stop - batch.start, -batch.start)
         rest = problem.conjugate(chain, units)
-        diagonal[batch] = rest[batch].diagonal()
+        diagonal[batch] = rest[batch].diagonal().real
         np.fill_diagonal(rest[batch], 0)
         residuals[batch] = np.linalg.norm(rest, axis=0)
     return residuals, diagonal

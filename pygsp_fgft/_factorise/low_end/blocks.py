@@ -34,7 +34,7 @@ def project_slots(
 ) -> Projected:
     """Return the blocks `slots`, after the chain's rotations and none of its rest."""
     sizes = np.bincount(problem.labels[slots])[problem.labels[slots]]
-    rows = np.empty((len(slots), sizes.max(initial=0)))
+    rows = np.empty((len(slots), sizes.max(initial=0)), problem.matrix.dtype)
     left = problem.norm**2 - diagonal @ diagonal
     rough = problem.n >= _LEAST_ROUGH_ROWS and left > (_ROUGH * problem.norm) ** 2
     dtype = np.float32 if rough else np.float64
@@ -44,12 +44,13 @@ def project_slots(
 
 
 def add_products(projected: Projected, a: Array, b: Array) -> None:
-    """Add the blocks of ``a @ b.T + b @ a.T``. Both have a row for each slot."""
+    """Add the blocks of ``a @ b.conj().T`` and its mirror. Both have a row a slot."""
     for size in np.unique(projected.sizes):
         chosen = projected.sizes == size
         left, right = (x[chosen].reshape(-1, size, x.shape[1]) for x in (a, b))
-        half = left @ right.transpose(0, 2, 1)
-        projected.rows[chosen, :size] += (half + half.swapaxes(1, 2)).reshape(-1, size)
+        half = left @ right.conj().transpose(0, 2, 1)
+        both = half + half.conj().swapaxes(1, 2)
+        projected.rows[chosen, :size] += both.reshape(-1, size)
 
 
 def add_blocks(chain: Chain, diagonal: Array, projected: Projected) -> Chain:
@@ -68,7 +69,7 @@ def diagonalise(diagonal: Array, projected: Projected) -> dict[str, Array]:
         values, vectors = np.linalg.eigh(rows[chosen, :size].reshape(-1, size, size))
         diagonal[slots[chosen]] = values.ravel()
         block_sizes.append(np.full(len(values), size))
-        block_values.append(vectors.transpose(0, 2, 1).ravel())
+        block_values.append(vectors.conj().transpose(0, 2, 1).ravel())
     return {
         "block_sizes": np.concatenate(block_sizes),
         "block_slots": slots,

@@ -11,6 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..._basis.chain import Chain
+from ..._basis.unitary import chain_of
 from ..._input.arrays import Array
 from ..._runtime.background import patiently
 from ..problem import Problem
@@ -58,16 +59,16 @@ def fix_modes(
     With a `block_budget`, in multiplications, a chain that has no dense blocks also
     gets them, on the lowest of the slots that remain.
     """
-    count = len(modes.values)
+    count, dtype = len(modes.values), problem.matrix.dtype
     if count == 0:
         return chain, np.empty(0, np.intp)
-    amounts = np.empty((problem.n, count))
+    amounts = np.empty((problem.n, count), dtype)
     for batch in problem.batches(count, "Exact modes"):
         vectors = np.ascontiguousarray(modes.vectors[:, batch])
         amounts[:, batch] = problem.forward(chain, vectors)
     amounts[fixed] = 0
     steps = patiently(lambda: eliminate(amounts, fixed), count**3 + amounts.size)
-    slots, normals = steps.slots, np.empty((count, problem.n))
+    slots, normals = steps.slots, np.empty((count, problem.n), dtype)
 
     def convert(rows: slice) -> None:
         normals[:, rows] = steps.to_normals.T @ amounts[rows].T
@@ -83,17 +84,19 @@ def fix_modes(
     above = np.empty(0, np.intp)
     if block_budget:
         above = lowest(problem, diagonal, block_budget, np.append(fixed, slots))
-    excess, links = -np.diag(modes.values), np.empty((len(above), count))
+    excess = -np.diag(modes.values).astype(dtype)
+    links = np.empty((len(above), count), dtype)
     for batch in problem.batches(count, "Exact modes"):
         units = np.zeros((problem.n, batch.stop - batch.start))
         units[slots[batch], np.arange(units.shape[1])] = 1
         columns = problem.conjugate(chain, units)
         excess[:, batch] += columns[slots]
         links[:, batch] = columns[above]
-        diagonal -= 2 * np.einsum("ij,ij->i", columns, amounts[:, batch])
+        diagonal -= 2 * np.einsum("ij,ij->i", columns.conj(), amounts[:, batch]).real
 
     def raise_diagonal(rows: slice) -> None:
-        diagonal[rows] += np.einsum("ij,ij->i", amounts[rows] @ excess, amounts[rows])
+        own = amounts[rows]
+        diagonal[rows] += np.einsum("ij,ij->i", own @ excess, own.conj()).real
 
     _in_pieces(problem, count, raise_diagonal)
     diagonal[slots] = modes.values
@@ -129,7 +132,7 @@ def _insert_blocks(
     have been through the blocks themselves.
     """
     slots = blocks["block_slots"]
-    alone = Chain(len(slots), **{**blocks, "block_slots": np.arange(len(slots))})
+    alone = chain_of(len(slots), **{**blocks, "block_slots": np.arange(len(slots))})
     turned = alone.forward(np.ascontiguousarray(normals[:, slots].T), n_threads)
     normals[:, slots] = turned.T
     mirrors = chain["mirrors"].copy()

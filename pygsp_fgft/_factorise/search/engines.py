@@ -17,6 +17,7 @@ from scipy import sparse
 
 from ..._input.arrays import Array
 from ..._kernels.clusters import Clusters
+from ..._kernels.complex_tiles import ComplexTiledMatrix
 from ..._kernels.greedy import GreedyMatrix
 from ..._kernels.tiles import TiledMatrix, most_tiles
 from ..._runtime.background import STEPS_AN_ENTRY, patiently
@@ -71,7 +72,8 @@ def tiled(
     gain = focus.gain(diagonal, rest.data)
     with Crew(min(n_threads, n // _ROWS_A_THREAD + 1)) as crew:
         capacity = int(OVERSHOOT * target) + 2
-        matrix = TiledMatrix(*kernel_arrays(rest), diagonal, capacity, crew)
+        kind = ComplexTiledMatrix if rest.dtype.kind == "c" else TiledMatrix
+        matrix = kind(*kernel_arrays(rest), diagonal, capacity, crew)
         held, drop, threshold, spent = rest.nnz, 0.0, 0, 0
         clusters = Clusters(*matrix.keys.shape)
         members = np.full((most_tiles(n), _TILE), -1, np.int32)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ..._input.arrays import Array
 from ..._kernels.schedule import Scheduler
@@ -21,13 +22,13 @@ class Rotations:
     """Up to `budget` rotations. Memory is taken as they come, since a budget may
     be far above what a matrix needs."""
 
-    def __init__(self, budget: int) -> None:
+    def __init__(self, budget: int, dtype: DTypeLike = np.float64) -> None:
         self.budget = budget
         self.count = 0
         self.expected = 0  # Room for so many is taken at once, which spares copies.
         self.out_of_memory = False
         self._pairs = np.empty((0, 2), np.int32)
-        self._sines = np.empty(0)
+        self._sines = np.empty(0, dtype)
         self._scheduled = 0
 
     @property
@@ -66,7 +67,8 @@ class Rotations:
             if self.count < self.expected or fits_in_memory(
                 2 * size * BYTES_A_ROTATION
             ):
-                pairs, sines = np.empty((size, 2), np.int32), np.empty(size)
+                pairs = np.empty((size, 2), np.int32)
+                sines = np.empty(size, self._sines.dtype)
                 pairs[: self.count], sines[: self.count] = self.pairs, self.sines
                 self._pairs, self._sines = pairs, sines
             else:

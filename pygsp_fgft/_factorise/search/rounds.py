@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from ..._basis.chain import Chain
+from ..._basis.unitary import chain_of, real_sines
 from ..._input.arrays import Array
 from ..._runtime.background import STEPS_AN_ENTRY, patiently
 from ..problem import Problem
@@ -58,13 +59,13 @@ class Search:
     def __init__(
         self, problem: Problem, budget: int, width: float, parallel: bool, focus: Focus
     ) -> None:
-        self.rotations = Rotations(budget)
+        self.rotations = Rotations(budget, problem.matrix.dtype)
         self.exhausted = False  # Whether the engine has no more to give.
         self._problem = problem
         self.width = width
         self._engine = engines.tiled if parallel else engines.one_at_a_time
         self._focus = focus
-        self._diagonal = problem.matrix.diagonal()
+        self._diagonal = problem.matrix.diagonal().real.copy()
         self._left = np.inf  # The squared norm off the diagonal, dropped or held.
         self._batches = self._passes()
         self._unused: Batch | None = None  # Applied by the engine, not yet taken.
@@ -92,6 +93,7 @@ class Search:
         diagonal = self._diagonal.copy()
         if self._unused is not None:
             pairs, sines, pivots = self._unused[:3]
+            sines = real_sines(sines)
             shifts = pivots * sines / np.sqrt(1 - sines**2)
             np.add.at(diagonal, pairs, shifts[:, None] * [-1, 1])
         return self._chain(), diagonal
@@ -114,7 +116,7 @@ class Search:
 
     def _chain(self) -> Chain:
         rotations = self.rotations
-        return Chain(self._problem.n, pairs=rotations.pairs, sines=rotations.sines)
+        return chain_of(self._problem.n, pairs=rotations.pairs, sines=rotations.sines)
 
     def _take(self, batch: Batch, goal: float) -> None:
         """Append a batch, or the best part of it that the budget and goal allow."""
@@ -140,9 +142,9 @@ class Search:
         steps = STEPS_AN_ENTRY * problem.matrix.nnz
         diagonal = sparse.diags(self._diagonal, format="csr")
         rest = patiently(lambda: problem.matrix - diagonal, steps)
-        start, before = float(rest.data @ rest.data), np.inf
+        start, before = float((rest.data.conj() @ rest.data).real), np.inf
         idle = 0
-        if self._engine is engines.tiled:
+        if self._engine is engines.tiled and not problem.is_complex:
             most = self.rotations.budget // 2
             freed = patiently(partial(free_hubs, rest, self._diagonal, most), steps)
             if freed is not None:
@@ -184,9 +186,9 @@ class Search:
         energy, parts = 0.0, []
         for batch, values in problem.columns(self._chain(), slots, "Refresh"):
             own = slots[(ranks >= batch.start) & (ranks < batch.stop)]
-            self._diagonal[own] = values[own, ranks[own] - batch.start]
+            self._diagonal[own] = values[own, ranks[own] - batch.start].real
             values[own, ranks[own] - batch.start] = 0
-            energy += float(np.vdot(values, values))
+            energy += float(np.vdot(values, values).real)
             share = keep * problem.n_components
             if 2 * keep < problem.sizes.max() and share < n:
                 least = np.partition(np.abs(values), n - share, axis=0)[n - share]
@@ -210,4 +212,5 @@ def _part(batch: Batch, chosen: Array) -> Batch:
 def _symmetric_union(half: sparse.csr_matrix) -> sparse.csr_matrix:
     """Return each entry on both sides of the diagonal, averaged where both have it."""
     present = half.astype(bool).astype(float)
-    return sparse.csr_matrix((half + half.T).multiply((present + present.T).power(-1)))
+    both = half + half.T.conj(copy=False)
+    return sparse.csr_matrix(both.multiply((present + present.T).power(-1)))

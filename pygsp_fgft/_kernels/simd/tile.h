@@ -49,6 +49,20 @@ typedef struct {
     float largest[TILE], energy[TILE];
 } Survey;
 
+/* For complex entries. Before a Turn, its row q is multiplied by a Phase. */
+typedef struct { float re, im; } Phase;
+typedef struct { float *re, *im; } Parts;
+
+/* A tile's complex entries, and what it did in this round. */
+typedef struct {
+    const Entry *re, *im;
+    const int32_t *rows, *own_rows; /* Of all seats and of its own, before rotations. */
+    const uint8_t *moved;           /* The lane to which each member went. */
+    const Turn *turns;
+    const Phase *phases;
+    ptrdiff_t count, n_turns;
+} ComplexHand;
+
 typedef struct {
     /* Return the key of the best pivot of a symmetric tile, indexed by TILE p + q. */
     int32_t (*best_pivot)(const float *tile, const Lanes *lanes, float cut);
@@ -65,6 +79,16 @@ typedef struct {
                    int32_t index_mask, Survey *out);
     /* Write out the entries, and up to TILE more that mean nothing. Zero the strips. */
     void (*unload)(const Spread *spread, uint32_t *addresses, float *values);
+
+    /* The rest serve complex entries, whose moduli are then the Spread's own strips. */
+    void (*moduli)(float *out, Parts parts, ptrdiff_t count);
+    /* Rotate a Hermitian tile on both sides, and keep its moduli up to date. */
+    void (*annihilate)(float *moduli, Parts tile, Turn turn, Phase phase);
+    void (*complex_scatter)(const Spread *spread, Parts strips, const ComplexHand *hand);
+    void (*complex_mix)(const Spread *spread, Parts strips, const Turn *turns,
+                        const Phase *phases);
+    /* Zero the parts of what `sift` dropped, and make the others ready for `unload`. */
+    void (*prune)(const Spread *spread, Parts strips, const Member *own);
 } Loops;
 
 /* For each byte, the positions of its set bits. AVX2 packs a vector by this table. */

@@ -253,8 +253,12 @@ static TARGET void NAME(unload)(const Spread *spread, uint32_t *addresses, float
     }
 }
 
-static const Loops NAME(loops) = {NAME(best_pivot), NAME(open),   NAME(scatter), NAME(mix),
-                                  NAME(sift),       NAME(survey), NAME(unload)};
+#include "complex_tile_loops.h"
+
+static const Loops NAME(loops) = {
+    NAME(best_pivot), NAME(open),   NAME(scatter), NAME(mix),        NAME(sift),
+    NAME(survey),     NAME(unload), NAME(moduli),  NAME(annihilate), NAME(complex_scatter),
+    NAME(complex_mix), NAME(prune)};
 
 #undef LANES
 #undef PARTS

@@ -1,0 +1,3 @@
+from .tiles import TiledMatrix
+
+class ComplexTiledMatrix(TiledMatrix): ...
