@@ -37,8 +37,13 @@ def unreported() -> Iterator[None]:
         _silence.on = False
 
 
-def report_if_coarse(bank: Filter, basis: ApproxBasis, x: Any) -> None:
-    """Judge a bank on its first signals, n x s x f. Later calls cost a look-up."""
+def report_if_coarse(
+    bank: Filter, basis: ApproxBasis, x: Any, tol: float | None
+) -> None:
+    """Judge a bank on its first signals, n x s x f. Later calls cost a look-up.
+
+    `tol` is the graph's ``filter_tol``, which this bank could not be held to.
+    """
     try:
         if (bank in _judged and _judged[bank]() is basis) or vars(_silence).get("on"):
             return
@@ -46,6 +51,16 @@ def report_if_coarse(bank: Filter, basis: ApproxBasis, x: Any) -> None:
         return
     _judged[bank] = ref(basis)
     if basis.n_exact == bank.G.N or is_tied_to_basis(bank):
+        return
+    if not _takes_any_frequencies(bank):
+        return  # It holds a gain for each mode, which is what it gets.
+    if tol is not None:
+        bank.G.logger.warning(
+            f"filter_tol does not apply to this {type(bank).__name__}, whose gains "
+            "depend on all the eigenvalues that it is given. It runs on the "
+            "approximate basis, and may be far off. Pass tol= to the call, which "
+            "takes the dense basis, or make the kernel a function of frequency alone."
+        )
         return
     try:
         errors = _band_errors(bank, basis, x)
@@ -59,7 +74,7 @@ def report_if_coarse(bank: Filter, basis: ApproxBasis, x: Any) -> None:
         worst, count = int(np.argmax(errors)), int(np.sum(errors > _LARGE))
         where = ""
         if len(errors) > 1:
-            where = f" in band {worst}, and over 5% in {count} of its {len(errors)}"
+            where = f" in band {worst}, and over 5% in {count} of {len(errors)} bands"
         bank.G.logger.warning(
             f'{type(bank).__name__} with method="exact" runs on the approximate basis, '
             f"and is about {errors[worst]:.0%} off{where}. For an accurate result, "
@@ -71,8 +86,6 @@ def report_if_coarse(bank: Filter, basis: ApproxBasis, x: Any) -> None:
 
 def _band_errors(bank: Filter, basis: ApproxBasis, x: Any) -> Array:
     graph, response = bank.G, partial(gains_of, bank)
-    if not _takes_any_frequencies(bank):
-        return np.zeros(0)  # It holds a gain for each mode, which is what it gets.
     subject = subject_of(graph)
     count = int(np.clip(_VALUES // (graph.N * bank.Nf), 2, _SIGNALS))
     probes = _probes(basis, x, count, not subject.is_complex)

@@ -138,7 +138,7 @@ def _filter_exactly(bank: Filter, basis: ApproxBasis, x: Any) -> Any:
             "Take fewer filters or signals at a time, or pass a Dask array.",
         )
     filtered = filter_through(basis, x, bank.evaluate(bank.G.e).T).squeeze()
-    report_if_coarse(bank, basis, x)
+    report_if_coarse(bank, basis, x, tol)
     return filtered
 
 

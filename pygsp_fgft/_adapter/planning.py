@@ -109,6 +109,7 @@ def plan_filter(
         planned = _kept.pop(key, None)
     if planned is None or not planned.holds(subject, response, lmax):
         planned = None  # The old one's memory is free for the new one.
+        _offer_exact_basis(bank.G, subject)
         with Progress(shown) as bar:
             planned = Planned(
                 subject, response, lmax, tol, Job(thread_count(None), bar)
@@ -152,6 +153,13 @@ def subject_of(graph: Graph) -> Subject:
         engine = watched.engine if as_it_is else None
         watched.subject = Subject(*laplacian_of(graph), engine)
     return watched.subject
+
+
+def _offer_exact_basis(graph: Graph, subject: Subject) -> None:
+    """Let plans use a dense basis that the graph already holds."""
+    modes, e = getattr(graph, "_U", None), getattr(graph, "_e", None)
+    if type(modes) is np.ndarray and modes.shape == (subject.n, subject.n):
+        subject.offer_eigenpairs(np.array(e, float), modes)
 
 
 def _lmax_in_use(bank: Filter) -> float:

@@ -21,7 +21,8 @@ def approximate_column(basis: Any, column: int) -> None:
         f"Column {column} of U is approximate: it mixes true eigenvectors of nearby "
         f"frequencies. Only the first {basis.n_exact} columns are exact. For the k "
         "lowest true ones, call G.compute_approx_fourier_basis(n_exact=k), or pass "
-        "n_exact=k to approximate() or approx_eigh()."
+        "n_exact=k to approximate() or approx_eigh(). pygsp_fgft.exact_modes(G.L, k) "
+        "gives them with no basis."
     )
 
 

@@ -128,6 +128,20 @@ class Subject:
     def share_eigenpairs(self, values: Array, vectors: Array) -> None:
         self._known["eigenpairs"] = values, weakref.ref(vectors)
 
+    def offer_eigenpairs(self, values: Array, vectors: Array) -> None:
+        """Share a user's n x n basis, if a random probe shows it to be exact."""
+        if self.eigenpairs or vectors.dtype != np.float64 or values.shape != (self.n,):
+            return
+        probe = np.random.default_rng(0).standard_normal(self.n)
+        signal, image = vectors @ probe, vectors @ (values * probe)
+        slack = ROUNDING * np.linalg.norm(probe)
+        if (
+            np.linalg.norm(self.matrix @ signal - image) <= slack * self.ends.norm
+            and np.linalg.norm(signal @ vectors - probe) <= 10 * slack
+            and np.all(np.diff(values) >= -ROUNDING * self.ends.norm)
+        ):
+            self.share_eigenpairs(values, vectors)
+
     @property
     def is_ordered(self) -> bool:
         return "elimination" in self._known

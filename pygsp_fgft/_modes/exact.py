@@ -20,6 +20,7 @@ from .lowest import lowest_modes, modes_memory
 
 _ENDS = ("lowest", "highest")
 _LEAST_TOL = 1e-14  # Residuals stop falling at the rounding of float64.
+_ROUNDING = 1e-13  # Of an eigenvalue, as a share of the largest entry.
 _COLUMNS_A_CHUNK = 64
 
 
@@ -134,6 +135,8 @@ def modes_at_end(
             "tight cluster of eigenvalues."
         )
     e, U = found.values * scale, found.vectors
+    # A zero that rounding has made negative would turn a square root into NaN.
+    e[(e < 0) & (e > -_ROUNDING * abs(scale))] = 0
     if null is not None:
         e = np.concatenate([np.zeros(n_null), np.maximum(e, 0)])
         U = np.hstack([null.columns(n_null), U])

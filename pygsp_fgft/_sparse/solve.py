@@ -17,11 +17,13 @@ from .._input.arrays import Array
 from .._kernels.cholesky import Factors, Pattern
 from .._kernels.triangles import Triangles
 from .._runtime.background import Background
+from .ordering import in_own_process, minimum_degree
 from .polynomial import compressed_rows
 
 # Rough costs on one core, by which routes are compared.
 _ORDERING_SECONDS_AN_ENTRY = 3e-7
 _ORDERING_SECONDS_A_SQUARED_FRONT = 2e-7
+_LONG_ORDERING = 3e6  # Entries from which SciPy would hold the GIL for about a second.
 _QUICK_ROWS = 5000  # Up to here, a library call is too short to need its own thread.
 
 
@@ -52,7 +54,10 @@ class Elimination:
 
     def __init__(self, matrix: Any, most: float, poll: Callable[[], None]) -> None:
         self._matrix, self.n = matrix, matrix.shape[0]
-        rows = interruptible(lambda: _minimum_degree(matrix), self.n, poll)
+        rows = in_own_process(matrix, poll) if matrix.nnz > _LONG_ORDERING else None
+        if rows is None:
+            pattern = matrix.indptr, matrix.indices
+            rows = interruptible(lambda: minimum_degree(*pattern), self.n, poll)
         self._pattern = Pattern(*compressed_rows(matrix)[:2], rows, most)
         self._rows = self._pattern.rows
         counts = self._pattern.counts.astype(np.float64)
@@ -131,27 +136,3 @@ def interruptible(call: Callable[[], Any], n: int, poll: Callable[[], None]) -> 
         return call()
     with Background(lambda check: call()) as task:
         return task.result(poll)
-
-
-def _minimum_degree(matrix: Any) -> Array:
-    """Return SuperLU's minimum degree order.
-
-    SciPy offers it only with a factorisation. This one drops every entry at once.
-    """
-    n = matrix.shape[0]
-    faint = np.full(matrix.nnz, 1e-3 / n)
-    pattern = sparse.csc_matrix((faint, matrix.indices, matrix.indptr), shape=(n, n))
-    slots = linalg.spilu(
-        sparse.triu(pattern, 1, "csc") + sparse.identity(n, format="csc"),
-        drop_tol=0.5,
-        fill_factor=1,
-        drop_rule="basic",
-        permc_spec="MMD_AT_PLUS_A",
-        diag_pivot_thresh=0,
-        relax=1,
-        panel_size=1,
-        options={"SymmetricMode": True},
-    ).perm_c
-    rows = np.empty(n, np.int32)
-    rows[slots] = np.arange(n, dtype=np.int32)
-    return rows

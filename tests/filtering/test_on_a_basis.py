@@ -115,3 +115,12 @@ def test_filter_error_gives_the_bands_that_the_total_hides(G, x, solved):
     assert result.exact < 0.01 * max(result.bands)
     np.testing.assert_allclose(result.bands, true, rtol=0.1, atol=1e-6)
     assert f"{result.bands[3]:.2g}" in repr(result)
+
+
+def test_a_kernel_that_filter_tol_cannot_serve_is_logged(G, x, logged):
+    G.compute_approx_fourier_basis(filter_tol=1e-6)
+    bank = filters.Filter(G, lambda e: e / e.max())
+    for _ in range(2):
+        bank.filter(x, method="exact")
+    (message,) = logged()
+    assert "filter_tol does not apply" in message

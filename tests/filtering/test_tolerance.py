@@ -234,6 +234,18 @@ def test_kept_plans_stay_within_their_limit(solved, monkeypatch):
         plan_filter(banks[3], 1e-3)
 
 
+def test_a_dense_basis_at_hand_is_used_only_if_it_is_exact(solved, worst_error):
+    shared, e, U = solved()
+    for vectors in (U.copy(), U[:, ::-1].copy()):
+        G = pygsp.graphs.Graph(shared.W)
+        G._e, G._U, G._lmax = e, vectors, e[-1]
+        bank = ROUGH["band-pass"](G)
+        plan = plan_filter(bank, 1e-8)
+        assert worst_error(bank, plan, e, U) <= 1e-8
+        held = [term.vectors is vectors for term in plan._parts.modes]
+        assert any(held) == np.array_equal(vectors, U)
+
+
 def test_a_kernel_that_scales_itself_gets_the_whole_spectrum(solved, worst_error):
     G, e, U = solved()
     bank = filters.Filter(G, lambda x: np.exp(-x) / np.exp(-x).mean())

@@ -198,3 +198,9 @@ def test_a_large_share_of_a_large_matrix_is_found_densely(monkeypatch):
             np.testing.assert_allclose(
                 e, expected, atol=1e-9 * assert_modes(A, e, U, true)
             )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_zero_eigenvalue_is_never_negative(seed):
+    B = sparse.random(280, 300, 0.02, random_state=seed)
+    assert exact_modes(B.T @ B, 8)[0].min() >= 0

@@ -18,8 +18,10 @@ ROUNDING = (
 
 def estimate(subject: Subject) -> Estimate:
     n = subject.n
-    solve = 0 if subject.eigenpairs else 1e-10 * n**3 + 5e-8 * n**2
-    return Estimate(solve + 2e-10 * SIGNALS * n**2, dense_bytes(n, n), 0)
+    seconds = 6e-11 * SIGNALS * n**2
+    if subject.eigenpairs:
+        return Estimate(seconds, 0, 0)
+    return Estimate(seconds + 1e-10 * n**3 + 5e-8 * n**2, dense_bytes(n, n), 0)
 
 
 def all_modes(subject: Subject, job: Job) -> tuple[Array, Array]:
