@@ -216,7 +216,7 @@ cdef class Plan:
                 for task in range(n_tasks):
                     self.run_alone(call, task, panels)
             else:
-                for task in prange(n_tasks, num_threads=n_threads, schedule="guided"):
+                for task in prange(n_tasks, num_threads=n_threads, schedule="dynamic"):
                     self.run_alone(call, task, panels + threadid() * size)
         free(memory)
         if sharable:

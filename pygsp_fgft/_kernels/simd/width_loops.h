@@ -26,7 +26,7 @@ INLINE void OF(prefetch)(const double *x, int32_t row)
 INLINE void OF(stars)(double *x, const int32_t *rows, const double *tangents,
                       const REAL *sines, ptrdiff_t length, int lanes, int count, int undo)
 {
-    int ahead = (undo ? -ROWS_AHEAD : ROWS_AHEAD) / (lanes == 1 ? 2 : 1);
+    int ahead = undo ? -ROWS_AHEAD : ROWS_AHEAD;
     part hubs[TOGETHER][PARTS];
     UNROLL for (int l = 0; l < count; l++) {
         const part *row = ROW(x, rows[l]);
