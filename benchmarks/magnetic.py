@@ -71,7 +71,7 @@ def main(argv: list[str] | None = None) -> None:
     out = args.out or ROOT / ("build/bench-quick" if args.quick else "docs/bench")
     report = Report(out=out, quick=args.quick)
     cases = [(f"``{path.stem}``", read_graph(path).W) for path in args.graphs]
-    sizes = [500] if args.quick else [2000, 20_000]
+    sizes = [500] if args.quick else [2000, 10_000]
     cases += [(f"{n:,} sensors", directed_sensors(n)) for n in sizes]
     rows = [row for name, weights in cases for row in _rows(report, name, weights)]
     header = ["Graph", "Laplacian", "err_d", "Build", "One signal", f"{_BATCH} signals"]

@@ -120,25 +120,30 @@ class Chain(Transform):
         return Chain(self.n, self, **arrays)
 
     def forward(self, x: Array, n_threads: int) -> Array:
-        out = _empty(x.shape, x.dtype)
+        out = aligned_empty(x.shape, x.dtype)
         self._plan().run(Job.FORWARD, x, out, n_threads)
         return out
 
     def inverse(self, c: Array, n_threads: int) -> Array:
-        out = _empty(c.shape, c.dtype)
+        out = aligned_empty(c.shape, c.dtype)
         self._plan().run(Job.INVERSE, c, out, n_threads)
         return out
+
+    def in_place(self, x: Array, inverse: bool, n_threads: int) -> Array:
+        """Overwrite C-ordered signals. A panel is read whole before it is written."""
+        self._plan().run(Job.INVERSE if inverse else Job.FORWARD, x, x, n_threads)
+        return x
 
     def one(self, x: Array, inverse: bool, n_threads: int) -> Array:
         return (self._made_plan or self._plan()).one(x, inverse, n_threads)
 
     def analyze(self, x: Array, gains: Array, n_threads: int) -> Array:
-        out = _empty((*x.shape, gains.shape[1]), x.dtype)
+        out = aligned_empty((*x.shape, gains.shape[1]), x.dtype)
         self._plan().run(Job.ANALYZE, x, out.reshape(self.n, -1), n_threads, gains)
         return out
 
     def synthesize(self, x: Array, gains: Array, n_threads: int) -> Array:
-        out = _empty(x.shape[:2], x.dtype)
+        out = aligned_empty(x.shape[:2], x.dtype)
         self._plan().run(Job.SYNTHESIZE, x.reshape(self.n, -1), out, n_threads, gains)
         return out
 
@@ -169,7 +174,7 @@ class Chain(Transform):
         return self._made_plan
 
 
-def _empty(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
+def aligned_empty(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
     """Return a result. A large one starts on a cache line, so panels touch fewer."""
     size = math.prod(shape)
     if size < _ALIGNED_SIZE:

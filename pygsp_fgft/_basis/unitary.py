@@ -7,7 +7,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from .._input.arrays import Array
-from .chain import Chain
+from .._kernels import parts
+from .chain import Chain, aligned_empty
 from .transform import Transform
 
 _SLOTS = ("vertex_slots", "block_slots", "mode_slots")
@@ -55,16 +56,16 @@ class UnitaryChain(Transform):
         return self.real.nbytes
 
     def forward(self, x: Array, n_threads: int) -> Array:
-        return _joined(self.real.forward(_split(x), n_threads))
+        return _joined(self.real.in_place(_split(x), False, n_threads))
 
     def inverse(self, c: Array, n_threads: int) -> Array:
-        return _joined(self.real.inverse(_split(c), n_threads))
+        return _joined(self.real.in_place(_split(c), True, n_threads))
 
     def one(self, x: Array, inverse: bool, n_threads: int) -> Array:
         single = x.dtype.char in "fF"
         z = np.ascontiguousarray(x, np.complex64 if single else np.complex128)
-        parts = z.view(np.float32 if single else np.float64)
-        return self.real.one(parts, inverse, n_threads).view(z.dtype)
+        both = z.view(np.float32 if single else np.float64)
+        return self.real.one(both, inverse, n_threads).view(z.dtype)
 
     def analyze(self, x: Array, gains: Array, n_threads: int) -> Array:
         return _joined(self.real.analyze(_split(x), gains.repeat(2, 0), n_threads))
@@ -103,15 +104,21 @@ def real_sines(sines: Array) -> Array:
 
 def _split(x: Array) -> Array:
     """Return each row of signals as two: its real and its imaginary part."""
-    out = np.empty((2 * len(x), *x.shape[1:]), x.real.dtype)
-    out[0::2], out[1::2] = x.real, x.imag if x.dtype.kind == "c" else 0
+    out = aligned_empty((2 * len(x), *x.shape[1:]), x.real.dtype)
+    if x.dtype.kind != "c":
+        out[0::2], out[1::2] = x, 0
+    elif x.flags.c_contiguous:
+        parts.split(x.reshape(len(x), -1).view(out.dtype), out.reshape(len(out), -1))
+    else:
+        out[0::2], out[1::2] = x.real, x.imag
     return out
 
 
 def _joined(x: Array) -> Array:
-    out = np.empty((len(x) // 2, *x.shape[1:]), np.result_type(x, np.complex64))
-    out.real, out.imag = x[0::2], x[1::2]
-    return out
+    """Undo `_split`, in the memory of `x`, which is in C order."""
+    rows = x.reshape(len(x) // 2, -1)
+    parts.join(rows)
+    return rows.view(np.result_type(x, np.complex64)).reshape(-1, *x.shape[1:])
 
 
 def _real_arrays(given: Mapping[str, Array]) -> dict[str, Array]:

@@ -137,6 +137,18 @@ def test_signals_of_any_type(case, dtype, shape):
         )
 
 
+@pytest.mark.parametrize("dtype", ["c8", "c16"])
+@pytest.mark.parametrize("count", [2, 7, 45, 130])
+def test_batches_of_any_width_and_order(count, dtype):
+    basis = approx_eigh(laplacian(600), 4000, n_exact=0, n_threads=3)
+    x = noise(600, count).astype(dtype)
+    expected = np.column_stack([basis.forward(column) for column in x.T])
+    for signals in (x.copy(), np.asfortranarray(x)):
+        found = basis.forward(signals)
+        assert_allclose(found, expected, atol=1e-4 if dtype == "c8" else 1e-12)
+        assert_array_equal(signals, x)
+
+
 VIEWS = [lambda U: U, lambda U: U.T, np.conj, lambda U: U.conj().T]
 USES = [
     np.asarray,

@@ -18,6 +18,9 @@ from .reflections import fix_modes, fix_null_space
 
 # Multiplications of the stage, as a share of those of the rotations.
 _SHARE = 0.6
+# A complex stage costs 4 times a real one, and its rotations only 3 times. This keeps a
+# complex transform's multiplications below 3 times those of a real one.
+_COMPLEX_SHARE = 0.35
 # Exact modes beyond the null space: at most so many, and at most this share of the
 # stage, since each costs 2n and the block makes better use of the rest.
 MOST_MODES = 7
@@ -65,7 +68,8 @@ class LowEnd:
         null = 0 if self._structure.null is None else self._problem.n_components
         if asked == 0 or (asked is None and n_rotations == 0 and null < n):
             return Sizes()
-        budget = _SHARE * 4 * n_rotations
+        share = _COMPLEX_SHARE if self._problem.is_complex else _SHARE
+        budget = share * 4 * n_rotations
         modes = min(MOST_MODES, int(_MODES_SHARE * budget / (2 * n)), n - null)
         budget -= (2 * n + null) * (null > 0) + modes * (2 * n + modes)
         if asked is not None:

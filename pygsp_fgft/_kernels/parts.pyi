@@ -1,0 +1,6 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+def split(rows: NDArray[Any], out: NDArray[Any]) -> None: ...
+def join(rows: NDArray[Any]) -> None: ...
