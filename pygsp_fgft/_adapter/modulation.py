@@ -22,6 +22,11 @@ _reported: WeakSet[ApproxBasis] = WeakSet()
 
 
 def evaluate(self: Any, *args: Any, **kwargs: Any) -> Any:
+    if np.iscomplexobj(self.G.L):
+        raise ValueError(
+            "On a complex Laplacian, modulated kernels would be complex, and PyGSP's "
+            "are real. Filter with modulation_first=False, which needs none."
+        )
     _report_approximate_modes(self.G)
     return stock.modulation_evaluate(self, *args, **kwargs)
 
@@ -32,6 +37,10 @@ def filter(
     if tol is not None:
         return _within(self, s, checked_tol("tol", tol))
     _report_approximate_modes(self.G)
+    if np.iscomplexobj(self.G.L) and not self._modulation_first:
+        # PyGSP's own code would drop the imaginary parts.
+        stock.bind(stock.modulation_filter, self, s, *args, **kwargs)
+        return _windowed(self, s)
     return stock.modulation_filter(self, s, *args, **kwargs)
 
 
@@ -46,7 +55,13 @@ def _within(bank: Any, s: Any, tol: float) -> Any:
         )
     if bank._modulation_first:
         return stock.modulation_filter(bank, s)
-    windows = bank._kernels.filter(np.eye(graph.N), tol=tol)
+    return _windowed(bank, s, tol=tol)
+
+
+def _windowed(bank: Any, s: Any, **options: float) -> Any:
+    """Return the spectrum of the signal in a window around each vertex."""
+    graph = bank.G
+    windows = bank._kernels.filter(np.eye(graph.N), **options)
     return graph.N * graph.gft(np.asarray(s)[:, None] * windows).T
 
 

@@ -56,10 +56,12 @@ class UnitaryChain(Transform):
         return self.real.nbytes
 
     def forward(self, x: Array, n_threads: int) -> Array:
-        return _joined(self.real.in_place(_split(x), False, n_threads))
+        both = self.real.in_place(_split(x, n_threads), False, n_threads)
+        return _joined(both, n_threads)
 
     def inverse(self, c: Array, n_threads: int) -> Array:
-        return _joined(self.real.in_place(_split(c), True, n_threads))
+        both = self.real.in_place(_split(c, n_threads), True, n_threads)
+        return _joined(both, n_threads)
 
     def one(self, x: Array, inverse: bool, n_threads: int) -> Array:
         single = x.dtype.char in "fF"
@@ -68,10 +70,12 @@ class UnitaryChain(Transform):
         return self.real.one(both, inverse, n_threads).view(z.dtype)
 
     def analyze(self, x: Array, gains: Array, n_threads: int) -> Array:
-        return _joined(self.real.analyze(_split(x), gains.repeat(2, 0), n_threads))
+        both = self.real.analyze(_split(x, n_threads), gains.repeat(2, 0), n_threads)
+        return _joined(both, n_threads)
 
     def synthesize(self, x: Array, gains: Array, n_threads: int) -> Array:
-        return _joined(self.real.synthesize(_split(x), gains.repeat(2, 0), n_threads))
+        both = self.real.synthesize(_split(x, n_threads), gains.repeat(2, 0), n_threads)
+        return _joined(both, n_threads)
 
     def to_arrays(self) -> dict[str, Array]:
         return self.real.to_arrays()
@@ -102,22 +106,21 @@ def real_sines(sines: Array) -> Array:
     return np.copysign(np.abs(sines), sines.real)
 
 
-def _split(x: Array) -> Array:
+def _split(x: Array, n_threads: int) -> Array:
     """Return each row of signals as two: its real and its imaginary part."""
     out = aligned_empty((2 * len(x), *x.shape[1:]), x.real.dtype)
-    if x.dtype.kind != "c":
-        out[0::2], out[1::2] = x, 0
-    elif x.flags.c_contiguous:
-        parts.split(x.reshape(len(x), -1).view(out.dtype), out.reshape(len(out), -1))
+    if x.flags.c_contiguous:
+        rows = x.reshape(len(x), -1).view(out.dtype)
+        parts.split(rows, out.reshape(len(out), -1), n_threads)
     else:
-        out[0::2], out[1::2] = x.real, x.imag
+        out[0::2], out[1::2] = x.real, x.imag if x.dtype.kind == "c" else 0
     return out
 
 
-def _joined(x: Array) -> Array:
+def _joined(x: Array, n_threads: int) -> Array:
     """Undo `_split`, in the memory of `x`, which is in C order."""
     rows = x.reshape(len(x) // 2, -1)
-    parts.join(rows)
+    parts.join(rows, n_threads)
     return rows.view(np.result_type(x, np.complex64)).reshape(-1, *x.shape[1:])
 
 

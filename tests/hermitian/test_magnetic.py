@@ -222,6 +222,38 @@ def test_plots(built):
     pyplot.close("all")
 
 
+@recent
+def test_modulation(G):
+    G.compute_fourier_basis()
+    window, x = pygsp.filters.Heat(G, 5), COMPLEX[:, 0]
+    found = pygsp.filters.Modulation(G, window).filter(x)
+    assert_allclose(found[7], N**0.5 * G.gft(x * window.localize(7)), atol=1e-12)
+    with pytest.raises(ValueError, match="complex"):
+        pygsp.filters.Modulation(G, window, modulation_first=True).filter(x)
+
+
+def test_hubs_that_share_their_neighbours():
+    n = 600
+    weights = np.eye(n, k=1)
+    weights[:3, 3:] = np.random.default_rng(0).uniform(0.5, 1.5, (3, n - 3))
+    L, plain = Magnetic(weights, q=0.4).L, Magnetic(weights, q=0).L
+    basis = pygsp_fgft.approx_eigh(L, 6000, n_exact=0)
+    modes = np.asarray(basis.U)
+    rotated = modes.conj().T @ (L @ modes)
+    assert_allclose(basis.e, rotated.diagonal().real, rtol=0.02)
+    # The hubs' modes are the three highest. Each hub's entries had a norm of 13.
+    assert np.linalg.norm(rotated[-3:, :-3], axis=1).max() < 0.2
+    assert basis.error < 1.5 * pygsp_fgft.approx_eigh(plain, 6000, n_exact=0).error
+
+
+def test_a_star_has_the_spectrum_of_the_undirected_one():
+    weights = np.zeros((1200, 1200))
+    weights[0, 1:] = 1
+    G = Magnetic(weights)
+    G.compute_approx_fourier_basis()
+    assert_allclose(G.e, np.r_[0, np.full(1198, 0.5), 600], rtol=2e-3, atol=1e-10)
+
+
 def test_what_needs_real_modes_is_refused(G):
     with pytest.raises(ValueError, match="complex"):
         G.set_coordinates("laplacian_eigenmap2D")

@@ -116,6 +116,13 @@ def test_any_hermitian_matrix_converges(n, density, scale, imaginary, seed):
     assert_allclose(basis.e / scale, np.linalg.eigvalsh(A), atol=1e-7)
 
 
+def test_each_vector_path(case, vector_path):
+    A, usual, _ = case
+    assert true_error(A, np.asarray(approx_eigh(A).U)) < 1.1 * usual.error
+    corner = A[:40, :40]
+    assert true_error(corner, np.asarray(approx_eigh(corner, tol=1e-9).U)) < 2e-9
+
+
 def test_no_bit_depends_on_threads():
     L, x = laplacian(1500), noise(1500, 3)
     one, three = (approx_eigh(L, 12_000, n_threads=count) for count in (1, 3))

@@ -71,6 +71,8 @@ class LowEnd:
         share = _COMPLEX_SHARE if self._problem.is_complex else _SHARE
         budget = share * 4 * n_rotations
         modes = min(MOST_MODES, int(_MODES_SHARE * budget / (2 * n)), n - null)
+        if self._problem.is_complex and self._structure.semidefinite:
+            modes = max(modes, 1)  # It stands for a real Laplacian's null space.
         budget -= (2 * n + null) * (null > 0) + modes * (2 * n + modes)
         if asked is not None:
             modes = max(0, min(asked, n) - null)

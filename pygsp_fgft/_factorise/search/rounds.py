@@ -144,7 +144,7 @@ class Search:
         rest = patiently(lambda: problem.matrix - diagonal, steps)
         start, before = float((rest.data.conj() @ rest.data).real), np.inf
         idle = 0
-        if self._engine is engines.tiled and not problem.is_complex:
+        if self._engine is engines.tiled:
             most = self.rotations.budget // 2
             freed = patiently(partial(free_hubs, rest, self._diagonal, most), steps)
             if freed is not None:
