@@ -8,6 +8,8 @@ from pygsp_fgft._kernels import cpu
 KNOWN_WARNINGS = [
     # It gives the integer degrees of an integer W to scipy.sparse.diags.
     "Input has data type:FutureWarning",
+    # Its bound on lmax divides by the degree of an isolated vertex.
+    "invalid value encountered in divide:RuntimeWarning:pygsp.graphs.graph",
 ]
 if pygsp.__version__.startswith("0.5"):
     KNOWN_WARNINGS += [

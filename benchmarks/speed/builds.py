@@ -25,7 +25,7 @@ _PLAIN = "n_exact=0, low_focus=0"
 
 def run(report: Report) -> None:
     sizes = (256, 512) if report.quick else (256, 512, 1024, 2048, 4096, 8192)
-    results = {n: _measure(n, 0.2 if report.quick else 10) for n in sizes}
+    results = {n: _measure(n, 0.2 if report.quick else 2) for n in sizes}
     rows = [
         [f"{n:,}", name, duration(b.seconds), times(builds[DENSE].seconds / b.seconds)]
         + [format_bytes(b.peak), format_bytes(b.nbytes), f"{b.error:.3f}"]

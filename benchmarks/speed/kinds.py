@@ -49,7 +49,7 @@ def _table(
 ) -> list[child.Build]:
     builds, rows, unit = [], [], None
     for label, W in adjacencies.items():
-        n, build = W.shape[0], child.measure(child.ours, W, 0 if report.quick else 10)
+        n, build = W.shape[0], child.measure(child.ours, W, 0 if report.quick else 2)
         unit = unit or build.seconds / n
         bound = build_memory(n, W.nnz + n, default_rotations(n), Options())
         builds.append(build)

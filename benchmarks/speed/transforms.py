@@ -110,7 +110,7 @@ def _noise(*shape: int) -> Any:
 
 
 def _timed(report: Report, calls: list[Call]) -> list[float]:
-    return in_turns(calls, 1, 0.01) if report.quick else in_turns(calls, 12, 0.6)
+    return in_turns(calls, 1, 0.01) if report.quick else in_turns(calls, 5, 0.4)
 
 
 def _peak(call: Call) -> str:
