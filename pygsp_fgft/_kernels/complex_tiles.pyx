@@ -9,7 +9,7 @@ be stored on either side of the diagonal, so it always has the sign of the upper
 """
 
 cimport cython
-from libc.math cimport copysign, sqrt
+from libc.math cimport copysign, fabs, sqrt
 from libc.stdint cimport int32_t, uint8_t
 from libc.string cimport memcpy, memset
 
@@ -20,6 +20,10 @@ from .tile cimport (MOST_TURNS, OWN_STRIPS, TILE, ComplexHand, Lanes, Parts, Pha
 from .tiles cimport Found, Tile, TiledMatrix, most_tiles
 
 import numpy as np
+
+# A phase is a third of a rotation's cost in every transform. So a pivot whose imaginary
+# part is below this share of its real part takes none, and that part stays.
+cdef double NEARLY_REAL = 0.6
 
 
 @cython.final
@@ -94,7 +98,7 @@ cdef class ComplexTiledMatrix(TiledMatrix):
         cdef Lanes lanes
         cdef int lane, p, q, j = 0
         cdef int32_t key, priority = 0x7FFFFFFF
-        cdef double a, b, pivot, slope, c
+        cdef double a, b, left, pivot, slope, c
         memset(&lanes, 0, sizeof(lanes))
         draft.size = 0
         while draft.size < TILE and rows[draft.size] >= 0:
@@ -115,6 +119,8 @@ cdef class ComplexTiledMatrix(TiledMatrix):
                 break
             p, q = key // TILE % TILE, key % TILE
             a, b = re[p * TILE + q], im[p * TILE + q]
+            left = b if fabs(b) < NEARLY_REAL * fabs(a) else 0
+            b -= left
             pivot = copysign(sqrt(a * a + b * b), a)
             slope = tangent(self.diagonal[rows[p]], self.diagonal[rows[q]], pivot)
             c = 1 / sqrt(1 + slope * slope)
@@ -128,6 +134,8 @@ cdef class ComplexTiledMatrix(TiledMatrix):
             phases[j] = Phase(<float>max(a / pivot, 1e-9), <float>(b / pivot))
             draft.found[j] = Found(slope * c, pivot, priority)
             self.loops.annihilate(moduli, inner, turns[j], phases[j])
+            im[p * TILE + q], im[q * TILE + p] = <float>left, <float>-left
+            moduli[p * TILE + q] = moduli[q * TILE + p] = <float>fabs(left)
             j += 1
         draft.n_turns = j
         self.settle(t, &draft, turns, re, &lanes)

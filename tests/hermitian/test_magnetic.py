@@ -161,7 +161,7 @@ def test_filters_by_every_route(G, built, x):
     bank = pygsp.filters.Heat(built, [2, 5, 10])
     found = bank.filter(x, method="exact")
     assert distance(found, exactly(bank, x, built.e, np.asarray(built.U))) < 1e-12
-    assert distance(found, exactly(bank, x)) < 0.05
+    assert distance(found, exactly(bank, x)) < 0.07
 
 
 @pytest.mark.parametrize("x", [REAL, COMPLEX], ids=["real", "complex"])
