@@ -107,7 +107,7 @@ no-openmp: $(PACKAGE) $(VENV)/.extra-test
 	$(call THREADS,False)
 
 aarch64: $(PACKAGE) $(VENV)/.extra-test
-	$(SHARING) tools/machines/aarch64.sh $(PARALLEL) tests/kernels $(ARGS)
+	$(SHARING) tools/machines/aarch64.sh $(PARALLEL) tests/kernels tests/engine $(ARGS)
 
 mingw: $(VENV)/.extra-test
 	tools/machines/mingw.sh

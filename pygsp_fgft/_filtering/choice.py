@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +41,8 @@ def choose(
     subject: Subject, response: Response, interval: Interval, tol: float, job: Job
 ) -> tuple[Parts, Target]:
     """Return the parts of a filter within `tol` of `response`, and what they aim at."""
+    if subject.matrix.nnz == 0:  # Every eigenvalue is 0.
+        response = partial(_constant, response(np.zeros(1)))
     samples = Samples(response, interval, NODES)
     at_ends = np.abs(response(np.array(interval))).max(axis=1)
     size = _largest_gain(subject, samples, at_ends, job)
@@ -72,6 +75,10 @@ def from_all_modes(subject: Subject, response: Response, why: str, job: Job) -> 
     gains = np.repeat(response(values[::step]), step, axis=0)
     error = dense.ROUNDING * float(np.abs(gains).max())
     return Parts(subject, gains.shape[1], error, modes=[ModeGains(vectors, gains)])
+
+
+def _constant(gains: Array, frequencies: Array) -> Array:
+    return np.repeat(gains, len(frequencies), axis=0)
 
 
 def _largest_gain(

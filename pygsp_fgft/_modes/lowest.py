@@ -77,15 +77,14 @@ def lowest_modes(
     job: Job,
     *,
     null: NullSpace | None = None,
-    start: Array | None = None,
     factor_bytes: float = math.inf,
     seconds: float = math.inf,
 ) -> Modes:
     """Return the `count` lowest modes of a checked CSR matrix, outside `null`.
 
-    Residuals are at most `tol` times the matrix's norm. `start` may hold guesses of
-    the vectors. A sparse factor is used where it pays and fits in `factor_bytes`. The
-    search gives up at about `seconds` of estimated work, the same on every run.
+    Residuals are at most `tol` times the matrix's norm. A sparse factor is used where
+    it pays and fits in `factor_bytes`. The search gives up at about `seconds` of
+    estimated work, which is the same on every run.
     """
     n = matrix.shape[0]
     if count == 0:
@@ -96,7 +95,7 @@ def lowest_modes(
         return _densely(matrix, count, null, job)
     with serial_blas():
         search = _Search(matrix, count, tol, job, null, factor_bytes)
-        return search.run(start, seconds)
+        return search.run(seconds)
 
 
 def _densely(matrix: Any, count: int, null: NullSpace | None, job: Job) -> Modes:
@@ -149,18 +148,15 @@ class _Search:
         )
         self._spent = 0.0  # Estimated seconds.
 
-    def run(self, start: Array | None, seconds: float) -> Modes:
+    def run(self, seconds: float) -> Modes:
         count, top = self._count, self._choice.top
-        block, cut = self._first_block(start)
-        # A mode that the start lacks has only a random share in the spare vectors. It
-        # is sure to show once they have gained this much.
-        owed = 0.0 if start is None else math.log(30 * math.sqrt(len(block.vectors)))
+        block, cut = self._first_block()
         cut = self._first_pass(block, cut)
         gap, promised, before = cut - block.values[count - 1], math.inf, math.inf
         for _ in range(_MOST_PASSES):
             worst = float(block.residuals[:count].max())
             self._job.report("Exact modes", self._n_sound(block), count)
-            if worst <= self._goal and owed <= 0:
+            if worst <= self._goal:
                 if block.is_orthonormal(slice(count)):
                     break
                 block.extract()
@@ -175,8 +171,7 @@ class _Search:
             reach = min(block.values[-1], max(cut, middle))
             gap = min(max(gap, reach - edge, 0.1 * self._goal), 0.7 * (top - edge))
             cut = edge + gap
-            promised, before = self._pass(block, cut, owed), worst
-            owed -= promised
+            promised, before = self._pass(block, cut), worst
         residual = float(block.residuals[:count].max()) / (self._ends.norm or 1)
         n_sound = self._n_sound(block)
         return Modes(*block.take(slice(count)), n_sound, residual)
@@ -185,25 +180,15 @@ class _Search:
         sound = block.residuals[: self._count] <= self._goal
         return int(np.argmin(np.append(sound, False)))
 
-    def _first_block(self, start: Array | None) -> tuple[Block, float]:
-        """Return a block of guesses and noise, and a cut above the modes wanted."""
+    def _first_block(self) -> tuple[Block, float]:
+        """Return a block of noise, and a cut above the modes wanted."""
         engine, ends, job = self._engine, self._ends, self._job
         width = block_width(self._count)
         vectors = np.empty((engine.n, width), self._matrix.dtype)
         np.random.default_rng(0).random(out=vectors.view(np.float64))
         vectors.view(np.float64)[...] -= 0.5
         cut = float(self._matrix.diagonal().real.mean())
-        if start is not None and start.shape[1]:
-            given = min(start.shape[1], width - 4)
-            vectors[:, :given] *= 1e-8 / math.sqrt(engine.n)  # No guess is then zero.
-            vectors[:, :given] += start[:, :given]
-            guesses = Block(engine, self._deflated(vectors[:, :given].copy()), job)
-            guesses.extract()
-            known = min(given, self._count)
-            cut = min(
-                cut, ends.low + (guesses.values[known - 1] - ends.low) * width / known
-            )
-        elif width >= _COUNTED_WIDTH:
+        if width >= _COUNTED_WIDTH:
             order = min(width, 256)
             points, counts = eigenvalue_counts(
                 engine, (ends.low, self._choice.top), order, job
@@ -234,12 +219,11 @@ class _Search:
         block.extract()
         return cut
 
-    def _pass(self, block: Block, cut: float, owed: float) -> float:
+    def _pass(self, block: Block, cut: float) -> float:
         """Filter what has not converged, and return the gain promised at the edge."""
         values, residuals, count = block.values, block.residuals, self._count
         gains = np.log(np.maximum(residuals[:count] / (_AIM * self._goal), 1))
         gains[residuals[:count] <= self._goal] = 0
-        gains[-1] = max(gains[-1], owed)
         lowest = max(values[0] - residuals[0], self._ends.low)
         amplifier = self._choice.amplifier(
             lowest, values[count - 1], cut, float(gains.max()), len(values)

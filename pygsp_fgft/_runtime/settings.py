@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import threading
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import cache
@@ -87,15 +86,4 @@ def serial_blas() -> Iterator[None]:
     spin on the cores that the kernels need.
     """
     with _serial_common_pools(), _blas().limit(limits=1):
-        yield
-
-
-@_Shared
-@contextmanager
-def quiet_solver() -> Iterator[None]:
-    """Silence LOBPCG, whose warnings name its own modules or its caller."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", module=r"scipy\.(sparse\.)?linalg|pygsp_fgft\..*\.modes"
-        )
         yield

@@ -143,6 +143,15 @@ def test_tiny_graphs(n, edges, worst_error):
     )
 
 
+@pytest.mark.parametrize("name", ["sqrt", "low-pass", "stiff"])
+def test_a_graph_with_no_edges_gets_the_gain_at_zero(name):
+    G = pygsp.graphs.Graph(sparse.csr_matrix((400, 400)))
+    G._lmax, x = 1.0, np.arange(400.0)
+    bank = ROUGH[name](G)
+    expected = bank.evaluate(np.zeros(1))[0] * x
+    np.testing.assert_allclose(bank.filter(x, tol=1e-9), expected, atol=1e-9)
+
+
 @pytest.mark.parametrize("route", ["dense", "rational", "deflated"])
 def test_an_eigenvalue_on_a_jump_is_named(route, solved, only_route, monkeypatch):
     if route != "dense":

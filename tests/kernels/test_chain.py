@@ -10,15 +10,13 @@ from pygsp_fgft._kernels.transform import resume_sharing
 pytestmark = pytest.mark.usefixtures("vector_path")
 
 
-def random_chain(n, count, blocks=(), spans=(), n_reflectors=0, scheduled=False):
+def random_chain(n, count, blocks=(), spans=(), n_reflectors=0):
     rng = np.random.default_rng(n + count)
     rotations = Rotations(count)
     pairs, sines = rotations.room(count)
     pairs[:, 0] = rng.integers(n, size=count)
     pairs[:, 1] = (pairs[:, 0] + rng.integers(1, min(n, 20) + (n == 1), count)) % n
     sines[:], rotations.count = rng.uniform(-1, 1, count), count
-    if scheduled:
-        rotations.schedule(n)
     mirrors = rng.standard_normal(n if spans else 0)
     for start, stop in spans:
         mirrors[start:stop] /= np.linalg.norm(mirrors[start:stop])
@@ -133,7 +131,7 @@ def test_two_threads_on_one_panel_match_the_slow_reading():
 
 
 def test_a_panel_too_large_for_the_cache_matches_the_slow_reading():
-    chain, x = random_chain(30_000, 5003, scheduled=True), noise(30_000, 3)
+    chain, x = random_chain(30_000, 5003), noise(30_000, 3)
     assert_close(chain.forward(x, 1), slow_forward(chain, x))
     assert_close(chain.inverse(chain.forward(x, 1), 1), x)
 

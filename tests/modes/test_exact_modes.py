@@ -159,15 +159,6 @@ def test_modes_that_do_not_converge_are_never_returned(monkeypatch):
         exact_modes(MATRICES["torus"](), 10)
 
 
-def test_a_start_that_lacks_a_mode_does_not_hide_it():
-    from pygsp_fgft._runtime.job import Job
-
-    A = MATRICES["negative weights"]()
-    true, U = np.linalg.eigh(A.toarray())
-    found = lowest.lowest_modes(A, 5, 1e-10, Job(1), start=U[:, 1:6])
-    np.testing.assert_allclose(found.values, true[:5], atol=1e-8)
-
-
 @pytest.mark.skipif(
     pygsp.__version__ < "0.6", reason="PyGSP 0.5.1 has no partial basis"
 )

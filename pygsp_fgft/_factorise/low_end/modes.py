@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..._basis.chain import Chain
 from ..._input.arrays import Array
 from ..._modes.lowest import lowest_modes
 from ..._runtime.job import Job
@@ -29,22 +28,12 @@ class Modes(NamedTuple):
 
 
 class Solver:
-    """Finds `count` modes. It returns fewer if the rest did not converge.
+    """Finds `count` modes. It returns fewer if the rest did not converge."""
 
-    `start` may hold guesses of them, a column each.
-    """
+    def __init__(self, problem: Problem, structure: Structure, count: int) -> None:
+        self._problem, self._structure, self._count = problem, structure, count
 
-    def __init__(
-        self,
-        problem: Problem,
-        structure: Structure,
-        count: int,
-        start: Array | None = None,
-    ) -> None:
-        self._problem, self._structure = problem, structure
-        self._count, self._start = count, start
-
-    def directly(self, check: Callable[[], None]) -> Modes:
+    def solve(self, check: Callable[[], None]) -> Modes:
         """Return the modes, in any thread. `check` may raise to end the work."""
         problem, null = self._problem, self._structure.null
         entries = problem.matrix.nnz
@@ -54,12 +43,7 @@ class Solver:
             _SOUND,
             Job(problem.n_threads, check=check),
             null=None if null is None else NullSpace(null, problem.labels),
-            start=self._start,
             factor_bytes=FACTOR_BYTES_AN_ENTRY * entries + 1e7,
             seconds=_PATIENCE * self._count * (entries + 1e5),
         )
         return Modes(found.values[: found.n_sound], found.vectors[:, : found.n_sound])
-
-    def iteratively(self, chain: Chain, diagonal: Array) -> Modes:
-        """Return the modes, in the caller's thread."""
-        return self.directly(lambda: None)

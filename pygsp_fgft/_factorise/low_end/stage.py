@@ -100,7 +100,7 @@ class LowEnd:
         side = 0 if sizes.above else sizes.side
         projected = project(problem, chain, diagonal, side**2) if side else None
         # The solver and the blocks' eigh both leave a core idle, so they run together.
-        with Background(lambda check: modes or solver.directly(check)) as direct:
+        with Background(lambda check: modes or solver.solve(check)) as direct:
             if problem.n_threads == 1:
                 direct.result(waiting)
             if projected is not None:
@@ -108,7 +108,7 @@ class LowEnd:
             modes = direct.result(waiting)
         if null is not None:
             chain, exact = fix_null_space(problem, chain, diagonal, null)
-        modes = self._solved[sizes.modes] = modes or solver.iteratively(chain, diagonal)
+        self._solved[sizes.modes] = modes
         budget = sizes.side**2 if sizes.above else 0
         chain, slots = fix_modes(problem, chain, diagonal, modes, exact, budget)
         exact = np.concatenate([exact, slots])

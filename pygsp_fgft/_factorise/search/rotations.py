@@ -6,16 +6,11 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..._input.arrays import Array
-from ..._kernels.schedule import Scheduler
 from ..._runtime.machine import fits_in_memory
 
 BYTES_A_ROTATION = 16
 UNLIMITED = 2**62
 _FIRST_SIZE = 2**19
-# Rotations in a phase: for each row, and the least. Longer phases leave more to one
-# thread, and shorter ones make two threads meet more often.
-_PHASE_A_ROW = 1.0
-_LEAST_PHASE = 4096
 
 
 class Rotations:
@@ -29,7 +24,6 @@ class Rotations:
         self.out_of_memory = False
         self._pairs = np.empty((0, 2), np.int32)
         self._sines = np.empty(0, dtype)
-        self._scheduled = 0
 
     @property
     def full(self) -> bool:
@@ -48,16 +42,6 @@ class Rotations:
     @property
     def sines(self) -> Array:
         return self._sines[: self.count]
-
-    def schedule(self, n: int) -> None:
-        """Reorder the new rotations, on n rows, so that they are quick to apply."""
-        length = max(int(_PHASE_A_ROW * n), _LEAST_PHASE)
-        scheduler = Scheduler(n, length)
-        for first in range(self._scheduled, self.count, length):
-            pairs, sines = (a[first : first + length] for a in (self.pairs, self.sines))
-            order = scheduler.order(pairs)
-            pairs[:], sines[:] = np.take(pairs, order, axis=0), sines[order]
-        self._scheduled = self.count
 
     def room(self, wanted: int) -> tuple[Array, Array]:
         """Return space for the next rotations: less if budget or memory ends."""

@@ -82,7 +82,7 @@ class Update:
         def waiting() -> None:
             problem.progress.report("Lowest modes")
 
-        with Background(lambda check: beside and solver.directly(check)) as solving:
+        with Background(lambda check: beside and solver.solve(check)) as solving:
             earlier = self._earlier
             self._check_low_end()
             touched = touched_by(self._changed, earlier, self._structure.semidefinite)
@@ -91,7 +91,7 @@ class Update:
             chain, _held = self._rotations(touched, added)
             if len(earlier.block_slots):
                 chain = with_blocks(earlier, touched, chain, diagonal, sizes.side**2)
-            modes = solving.result(waiting) or solver.directly(waiting)
+            modes = solving.result(waiting) or solver.solve(waiting)
         if len(modes.values) < sizes.modes:
             raise Unfit("the eigensolver did not converge")
         null = self._structure.null if sizes.null else None
