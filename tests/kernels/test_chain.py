@@ -59,10 +59,10 @@ SMALL = {
     "one row": random_chain(1, 0),
     "fewer rotations than a group": random_chain(2, 3),
     "crowded groups": random_chain(5, 67, (2, 3), [(0, 5)], 5),
-    "every stage": random_chain(101, 1003, (1, 7, 33), [(0, 9), (40, 101)], 11, True),
+    "every stage": random_chain(101, 1003, (1, 7, 33), [(0, 9), (40, 101)], 11),
 }
 # Large enough for two threads to share each stage of a single panel.
-LARGE = random_chain(4501, 90_001, (5, 203), [(3, 90), (90, 4400)], 3, True)
+LARGE = random_chain(4501, 90_001, (5, 203), [(3, 90), (90, 4400)], 3)
 each_small = pytest.mark.parametrize("chain", SMALL.values(), ids=SMALL)
 
 
