@@ -64,11 +64,12 @@ def _table(report: Report, name: str, G: Graph, x: Any) -> None:
 def _column(report: Report, bank: filters.Filter, x: Any, e: Any, U: Any) -> list[str]:
     c = U.T @ x[:, :, 0]
     true = np.stack([U @ (gains[:, None] * c) for gains in bank.evaluate(e)], axis=2)
+    sizes = np.linalg.norm(true, axis=(0, 1))
 
     def error(call: Any) -> float:
-        missed = call().reshape(true.shape) - true
-        norms = (np.linalg.norm(array, axis=(0, 1)) for array in (missed, true))
-        return float(np.divide(*norms).max())
+        missed = np.linalg.norm(call().reshape(true.shape) - true, axis=(0, 1))
+        held = sizes > 0  # A band may have no eigenvalue in it.
+        return float((missed[held] / sizes[held]).max())
 
     plain = partial(bank.filter, x)
     started = time.perf_counter()
