@@ -8,6 +8,8 @@ import timeit
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from pygsp_fgft._kernels import cpu
+
 _BATCH_SECONDS = 0.01
 
 
@@ -40,11 +42,12 @@ def in_turns(
 
 
 def machine() -> str:
-    """Describe the processor and the threads, for a caption."""
+    """Describe the processor, its vector path and the threads, for a caption."""
     name = platform.processor() or platform.machine()
     cpuinfo = Path("/proc/cpuinfo")
     if cpuinfo.exists():
         for line in cpuinfo.read_text().splitlines():
             if line.startswith("model name"):
                 name = line.partition(":")[2].strip()
-    return f"{name} (threads: {os.environ.get('OMP_NUM_THREADS', os.cpu_count())})"
+    threads = os.environ.get("OMP_NUM_THREADS", os.cpu_count())
+    return f"{name} (path: {cpu.current_path()}, threads: {threads})"

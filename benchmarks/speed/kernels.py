@@ -91,8 +91,7 @@ def run(report: Report) -> None:
     header += ["Cycles an entry", "Limit"]
     caption = (
         f"Each kernel on one thread, for Sensor({n}), at about "
-        f"{_ADDITIONS / ticks / 1e9:.1f} GHz on the {cpu.current_path()} path. "
-        f"{machine()}."
+        f"{_ADDITIONS / ticks / 1e9:.1f} GHz. {machine()}."
     )
     report.table("cycles", caption, header, rows)
 
