@@ -4,15 +4,15 @@
    Graph                  Error        Before  Now
    =====================  ===========  ======  ======
    Sensor(8192)           err_d        0.0395  0.0390
-   Sensor(8192)           Heat(10)     0.0219  0.0214
-   Sensor(8192)           Heat(100)    0.0207  0.0203
-   Sensor(8192)           low-pass 2%  0.0238  0.0235
+   Sensor(8192)           Heat(10)     0.0217  0.0214
+   Sensor(8192)           Heat(100)    0.0204  0.0203
+   Sensor(8192)           low-pass 2%  0.0237  0.0235
    ``cortex_fsaverage5``  err_d        0.1199  0.1195
-   ``cortex_fsaverage5``  Heat(10)     0.0860  0.0873
-   ``cortex_fsaverage5``  Heat(100)    0.0708  0.0785
-   ``cortex_fsaverage5``  low-pass 2%  0.1141  0.1222
-   ``dc_road``            err_d        0.0669  0.0657
-   ``dc_road``            Heat(10)     0.0464  0.0454
-   ``dc_road``            Heat(100)    0.0533  0.0514
-   ``dc_road``            low-pass 2%  0.0991  0.1010
+   ``cortex_fsaverage5``  Heat(10)     0.0860  0.0852
+   ``cortex_fsaverage5``  Heat(100)    0.0716  0.0706
+   ``cortex_fsaverage5``  low-pass 2%  0.1105  0.0991
+   ``dc_road``            err_d        0.0670  0.0657
+   ``dc_road``            Heat(10)     0.0461  0.0454
+   ``dc_road``            Heat(100)    0.0530  0.0514
+   ``dc_road``            low-pass 2%  0.0970  0.1010
    =====================  ===========  ======  ======
