@@ -16,6 +16,7 @@ from .._sparse.polynomial import Engine
 _WIDE = 192  # Columns from which inner products are cut by columns, and not by rows.
 _COLUMNS_A_PIECE = 128
 _VALUES_A_PIECE = 2**19
+_VALUES_A_TEMPORARY = 2**15  # Small beside any block, and within the cache.
 _LONG = 2e7  # Multiplications that repay starting threads.
 _ORTHONORMAL = 2e-14
 
@@ -56,8 +57,10 @@ class Block:
             np.matmul(self._images[rows], mixing, out=x[rows])
 
         def squares(rows: slice) -> Array:
-            rest = self._images[rows]
-            rest -= x[rows] * self.values
+            rest, piece = self._images[rows], x[rows]
+            step = max(_VALUES_A_TEMPORARY // x.shape[1], 1)
+            for first in range(0, len(rest), step):
+                rest[first : first + step] -= piece[first : first + step] * self.values
             return np.einsum("ij,ij->j", rest.conj(), rest).real
 
         job.map(mix, self._pieces, self._long)
