@@ -3,7 +3,7 @@
    ===========  ========  =======
    Work         portable  avx2
    ===========  ========  =======
-   Build        715 ms    434 ms
-   One signal   460 µs    236 µs
-   256 signals  34.9 ms   17.1 ms
+   Build        418 ms    260 ms
+   One signal   219 µs    162 µs
+   256 signals  29.3 ms   12.1 ms
    ===========  ========  =======
