@@ -33,6 +33,9 @@ _COMPILED = 1.2  # The size of rotations in the form that runs, over that of a l
 # A batch of columns may hold so many bytes, even if that is more than _COLUMNS a row.
 _BATCHES = 100e6
 _WIDEST_BATCH = 4096
+# The C library holds on to freed arrays of up to 32 MB, apart for each thread, so a
+# phase does not get back all that the one before it freed. Larger arrays are returned.
+_KEPT_SHARE, _MOST_KEPT = 0.5, 200e6
 
 
 def build_memory(
@@ -59,7 +62,8 @@ def build_memory(
     phases = [nnz * _PREPARING, search + listed, finish]
     if options.tol is not None:  # The search waits, in case it has to go on.
         phases.append(search + 2 * listed + finish)
-    return _FIXED + nnz * _COPIES * _A_COPY + max(phases)
+    kept = min(_KEPT_SHARE * max(phases), _MOST_KEPT)
+    return _FIXED + nnz * _COPIES * _A_COPY + max(phases) + kept
 
 
 def memory_in_use(nnz: int) -> float:
