@@ -1,21 +1,21 @@
-.. table:: Chebyshev filtering at order 30. AMD EPYC (threads: 2).
+.. table:: Chebyshev filtering at order 30. AMD EPYC (path: avx2, threads: 2).
 
    =====================  ====================  =======  ==========  ========
    Graph                  Work                  Time     Over PyGSP  Over MKL
    =====================  ====================  =======  ==========  ========
-   Sensor(32)             Heat, 1 signal        40 µs    18×         24×
-   ..                     Heat, 256 signals     143 µs   10×         8.8×
-   ..                     6 wavelets, 1 signal  60.3 µs  40×
-   Sensor(8192)           Heat, 1 signal        406 µs   9×          3.9×
-   ..                     Heat, 256 signals     32.8 ms  32×         3.2×
-   ..                     6 wavelets, 1 signal  627 µs   19×
-   ``cortex_fsaverage5``  Heat, 1 signal        468 µs   8.4×        3.4×
-   ..                     Heat, 256 signals     25.9 ms  33×         3.1×
-   ..                     6 wavelets, 1 signal  504 µs   25×
-   ``pubmed``             Heat, 1 signal        1.1 ms   8.1×        2.1×
-   ..                     Heat, 256 signals     69.2 ms  27×         3.6×
-   ..                     6 wavelets, 1 signal  2.33 ms  13×
-   ``facebook_ego``       Heat, 1 signal        897 µs   6.1×        2.5×
-   ..                     Heat, 256 signals     44.2 ms  13×         6.3×
-   ..                     6 wavelets, 1 signal  1.11 ms  9.8×
+   Sensor(32)             Heat, 1 signal        91.8 µs  13×         18×
+   ..                     Heat, 256 signals     288 µs   7.6×        7.7×
+   ..                     6 wavelets, 1 signal  123 µs   30×
+   Sensor(8192)           Heat, 1 signal        574 µs   11×         5.3×
+   ..                     Heat, 256 signals     42.1 ms  22×         2×
+   ..                     6 wavelets, 1 signal  728 µs   22×
+   ``cortex_fsaverage5``  Heat, 1 signal        562 µs   8.9×        5×
+   ..                     Heat, 256 signals     35.7 ms  31×         3.9×
+   ..                     6 wavelets, 1 signal  943 µs   17×
+   ``pubmed``             Heat, 1 signal        1.67 ms  7.6×        2.2×
+   ..                     Heat, 256 signals     90.6 ms  22×         3.6×
+   ..                     6 wavelets, 1 signal  2.12 ms  14×
+   ``facebook_ego``       Heat, 1 signal        1.21 ms  6×          2.7×
+   ..                     Heat, 256 signals     58.8 ms  11×         5×
+   ..                     6 wavelets, 1 signal  1.73 ms  7.3×
    =====================  ====================  =======  ==========  ========

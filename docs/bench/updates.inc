@@ -1,8 +1,8 @@
-.. table:: After 10 changed edges. AMD EPYC (threads: 2).
+.. table:: After 10 changed edges. AMD EPYC (path: avx2, threads: 2).
 
    ===================  =======  =========  ======  ========  ==========  =======
    Graph                n        New build  Update  Speed-up  err_d, new  Updated
    ===================  =======  =========  ======  ========  ==========  =======
-   Sensor(50000)        50,000   2.27 s     568 ms  4×        0.0410      0.0409
-   ``luxembourg_road``  114,599  6.2 s      1.23 s  5.1×      0.0352      0.0352
+   Sensor(50000)        50,000   3.13 s     782 ms  4×        0.0410      0.0409
+   ``luxembourg_road``  114,599  5.92 s     1.23 s  4.8×      0.0352      0.0352
    ===================  =======  =========  ======  ========  ==========  =======
