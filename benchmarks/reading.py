@@ -21,6 +21,7 @@ from .report import ROOT, Report, duration
 from .timing import machine
 
 _EDGES_PER_VERTEX = 10
+_TURNS = 3
 _PIECE = 100_000  # Lines written at a time.
 # The first lines, and that of an edge.
 KINDS = {
@@ -69,16 +70,18 @@ def _write(path: Path, kind: str, m: int) -> None:
 
 
 def _measure(kind: str, m: int) -> tuple[float, float, float]:
-    """Return the seconds for m / 10 edges and for m, and the peak bytes."""
+    """Return the best seconds for m / 10 edges and for m, and the peak bytes."""
     with tempfile.TemporaryDirectory() as folder:
         small, large = Path(folder, "small.txt"), Path(folder, "large.txt")
         _write(small, kind, m // 10)
         _write(large, kind, m)
-        # The small file is read before and after, since a machine's speed drifts.
-        before, _ = _in_a_new_process(small, m // 10)
-        seconds, peak = _in_a_new_process(large, m)
-        after, _ = _in_a_new_process(small, m // 10)
-    return (before + after) / 2, seconds, peak
+        # The files take turns, since a machine's speed drifts.
+        turns = [
+            (_in_a_new_process(small, m // 10)[0], *_in_a_new_process(large, m))
+            for _ in range(_TURNS)
+        ]
+    small_seconds, seconds, peaks = zip(*turns, strict=True)
+    return min(small_seconds), min(seconds), max(peaks)
 
 
 def _in_a_new_process(path: Path, m: int) -> tuple[float, float]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from .._basis.basis import ApproxBasis, spectrum_of, transform_of
 from .._basis.chain import Chain
 from .._basis.sketch import sketch_of
 from .._input.arrays import Array
+from .._runtime.background import patiently
 from .._runtime.machine import thread_count
 from .._runtime.progress import Progress
 from .._runtime.settings import serial_blas
@@ -32,6 +34,7 @@ from .update.update import Update
 _log = logging.getLogger("pygsp_fgft.update")
 
 _TOL_MET = 1.03  # An error up to this many times `tol` draws no warning.
+_FINISHING_STEPS = 500  # For each mode, to sort and renumber them.
 
 
 def approx_eigh(
@@ -158,7 +161,9 @@ def factorise(
         else:
             draft, out_of_memory = _as_published(problem, options)
     _warn_if_cut_short(draft, options, out_of_memory)
-    basis = draft.basis(structure, sketch, options.n_threads)
+    finish = partial(draft.basis, structure, sketch, options.n_threads)
+    with serial_blas():
+        basis = patiently(finish, _FINISHING_STEPS * problem.n)
     return basis if start is None else with_signs_of(start, basis, options.n_threads)
 
 
