@@ -140,6 +140,7 @@ def test_what_the_file_or_the_caller_says_is_heeded(
         ("# nothing\n", "no edges"),
         ("source,target\n", "no edges after the header on line 1"),
         ("1\n2\n", "Line 1 has one column"),
+        ("target,weight\nBern,1.5\nGenf,2\n", "one column beside the weight"),
         ("1 2 1\n2 3\n3 4 1\n", "Line 2 has 2 fields, not 3"),
         ("4 3\n1 2 1\n2 3 1\n3 4 1\n", "Line 1 has 2 fields, not 3"),
         ("a,b\nb,c,1\nc,d,1\n", "Line 1 has 2 fields, not 3"),

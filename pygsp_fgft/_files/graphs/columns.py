@@ -60,6 +60,13 @@ def choose(
         ends = [_find(_SOURCE, header)[0], _find(_TARGET, header)[0]]
     else:
         ends = _first_two(header, [i for i in used if i not in weights], used, line)
+        # A column called w may well be a vertex, as in "v,w".
+        vertices = _find(re.compile("w"), header) if options.weight is None else []
+        if set(ends) & set(weights) - set(vertices):
+            raise ValueError(
+                f"Line {line} has one column beside the weight, and an edge needs two "
+                "vertices. Add the other, or pass columns=(0, 1) if these are the two."
+            )
     if ends[0] == ends[1]:
         raise ValueError("columns must name two different columns.")
     kinds = [
