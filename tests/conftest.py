@@ -15,6 +15,8 @@ if pygsp.__version__.startswith("0.5"):
     KNOWN_WARNINGS += [
         # It takes an isolated vertex's degree to the power -1/2, and never uses that.
         "divide by zero encountered in power:RuntimeWarning:pygsp.graphs.graph",
+        # Its Expwin kernel takes exp(-1 / 0), which is the 0 that it wants.
+        "divide by zero encountered in divide:RuntimeWarning:pygsp.filters.expwin",
         # Its source has `is 'sf'`, and LaTeX in strings that are not raw.
         '"is" with:SyntaxWarning',
         "invalid escape sequence",

@@ -82,7 +82,7 @@ def assert_one_zero_a_component(W, options, lap_type):
     # PyGSP 0.5.1 gives an isolated vertex a 1 in its normalised Laplacian, not a 0.
     lifted = np.count_nonzero(G.L.diagonal()[G.dw == 0])
     count = connected_components(W)[0] - lifted
-    assert np.sum(G.e <= (1e-10 if converge else 0)) == count
+    assert np.sum(G.e <= (1e-10 if converge or lifted else 0)) == count
     assert np.abs(G.L @ G.U[:, :count]).max() < 1e-9
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -55,11 +56,32 @@ def choose(
         if parts.error > tol * seen:
             error = max(0.9 * tol * seen, 1e-12 * size)
             strict = Target(subject, response, samples, size, error, job)
-            try:
-                return _cheapest(strict, tol), strict
-            except (ValueError, MemoryError):  # The first is within tol as defined.
-                pass
+            with suppress(
+                ValueError, MemoryError
+            ):  # The first is within tol as defined.
+                parts, target = _cheapest(strict, tol), strict
+        if subject.null is None and _peaks_at_low_end(samples, at_ends):
+            _note_unmet_peak(parts, target, tol)
     return parts, target
+
+
+def _peaks_at_low_end(samples: Samples, at_ends: Array) -> bool:
+    """Tell whether the largest gain is on a narrow peak at the lowest frequencies."""
+    sizes = np.abs(samples.gains).max(axis=1)
+    peak = int(np.argmax(sizes))
+    return peak < len(sizes) // 100 and bool(sizes[peak] > 2 * at_ends[0])
+
+
+def _note_unmet_peak(parts: Parts, target: Target, tol: float) -> None:
+    """With no known null space, nothing shows that the peak has no eigenvalue."""
+    seen = _gain_seen(parts, target.job)
+    if parts.error > tol * seen or seen > 2 * target.size:
+        target.notes.append(
+            f"The kernel has a peak of {target.size:.2g} or more near the frequency 0, "
+            "and this Laplacian's zero eigenvalues are known only to rounding. The "
+            f"result may be far more than tol={tol:g} off. Cap the kernel, or set it "
+            "to a constant below a frequency such as 1e-3 * G.lmax."
+        )
 
 
 def from_all_modes(subject: Subject, response: Response, why: str, job: Job) -> Parts:
@@ -86,8 +108,7 @@ def _largest_gain(
 ) -> float:
     """Return the largest gain, but for a peak just above 0, where no eigenvalue is."""
     sizes = np.abs(samples.gains).max(axis=1)
-    peak = int(np.argmax(sizes))
-    is_narrow = peak < len(sizes) // 100 and sizes[peak] > 2 * at_ends[0]
+    is_narrow = _peaks_at_low_end(samples, at_ends)
     if is_narrow and subject.null and subject.null.count < subject.n:
         sizes = sizes[samples.x >= subject.first_eigenvalue(job)]
     return float(max(sizes.max(initial=0), at_ends.max())) or 1.0

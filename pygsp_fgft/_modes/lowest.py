@@ -140,7 +140,8 @@ class _Search:
         else:
             # A tighter top shortens the filters, which repays only a wide block.
             share = 0.2 if block_width(count) > 16 else 0.7
-            self._ends = spectral_range(matrix, null.vector, share, 0.0)
+            weights = np.where(null.vector > 0, null.vector, 1)
+            self._ends = spectral_range(matrix, weights, share, 0.0)
         self._goal = tol * self._ends.norm
         floor = None if null is None else 0.0
         self._choice = Choice(

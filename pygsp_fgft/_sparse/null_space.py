@@ -14,7 +14,10 @@ _VALUES_A_CHUNK = 2**17
 
 
 class NullSpace:
-    """A unit vector on each component: `vector`, restricted to one of the `labels`."""
+    """A unit vector on each component: `vector`, restricted to one of the `labels`.
+
+    A row that belongs to no null vector has 0 in both.
+    """
 
     def __init__(self, vector: Array, labels: Array) -> None:
         n = len(vector)
@@ -58,9 +61,15 @@ def laplacian_null_space(matrix: Any, hint: Array | None) -> NullSpace | None:
     # In a Laplacian, each row's diagonal entry and all its others cancel exactly.
     reach = abs(matrix) @ hint
     slack = 1e-12 * reach
-    if np.any(np.abs(matrix @ hint) > slack) or np.any(
-        np.abs(2 * matrix.diagonal() * hint - reach) > slack
-    ):
+    diagonal = matrix.diagonal()
+    # PyGSP 0.5.1 gives an isolated vertex a 1 in its normalised Laplacian, not a 0.
+    lifted = (diagonal > 0) & (np.diff(matrix.indptr) == 1)
+    unbalanced = np.abs(matrix @ hint) > slack
+    unbalanced |= np.abs(2 * diagonal * hint - reach) > slack
+    if lifted.all() or np.any(unbalanced & ~lifted):
         return None
     labels = csgraph.connected_components(matrix, connection="strong")[1]
+    if lifted.any():
+        labels[~lifted] = np.unique(labels[~lifted], return_inverse=True)[1]
+        labels[lifted] = hint[lifted] = 0
     return NullSpace(hint / np.sqrt(np.bincount(labels, hint**2))[labels], labels)
