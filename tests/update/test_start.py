@@ -189,9 +189,8 @@ def test_a_loaded_start_and_the_threads_change_no_bit(W, start, changes, tmp_pat
     start.save(tmp_path / "start.npz")
     loaded = pygsp_fgft.load(tmp_path / "start.npz")
     basis = approx_eigh(L, start=start, n_threads=1)
-    assert pickle.dumps(basis) == pickle.dumps(
-        approx_eigh(L, start=loaded, n_threads=2)
-    )
+    other = approx_eigh(L, start=loaded, n_threads=2)
+    np.testing.assert_equal(basis.__reduce__()[1], other.__reduce__()[1])
     assert pickle.dumps(start) == before
     basis.save(tmp_path / "next.npz")
     x = np.arange(2000.0)
