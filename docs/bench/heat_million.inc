@@ -1,7 +1,7 @@
-.. table:: Heat(10) to 1e-6 on one signal, set-up included. AMD EPYC (threads: 2).
+.. table:: Heat(10) to 1e-6 on one signal, set-up included. AMD EPYC (path: avx2, threads: 2).
 
    =========  ======  ======
    Sensors    Time    Peak
    =========  ======  ======
-   1,000,000  6.14 s  452 MB
+   1,000,000  7.06 s  460 MB
    =========  ======  ======

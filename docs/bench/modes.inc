@@ -7,7 +7,7 @@
    ``cortex_fsaverage5``  1,000  6.77 s   3.5     61.9 s, shift-invert     9.2×      over 13.5 s
    ``dc_road``            200    603 ms   3.2     1.44 s, shift-invert     2.4×      over 1.21 s
    ``pubmed``             50     816 ms   4.3     6.54 s, shift-invert     8×        over 1.63 s
-   ``twitch_engb``        50     602 ms   5.2     10.2 s, shift-invert     17×       over 1.2 s
+   ``twitch_engb``        50     759 ms   4.7     5.58 s, Lanczos          7.3×      over 1.52 s
    ``ny_road``            200    16.3 s   3.0     56.8 s, shift-invert     3.5×      over 32.5 s
    ``cortex_fsaverage5``  3      42 ms            74.5 ms, Lanczos, wrong  1.8×      106 ms, LOBPCG
    ``dc_road``            3      2.71 ms          38 ms, shift-invert      14×       107 ms, LOBPCG

@@ -3,8 +3,8 @@
    ======================  ===============  ================  ======  ===========
    File                    1,000,000 edges  10,000,000 edges  Growth  Peak memory
    ======================  ===============  ================  ======  ===========
-   SNAP, no weights        695 ms           10.2 s            14.7×   939 MB
-   CSV, weights            1.15 s           12.2 s            10.6×   984 MB
-   CSV, names and weights  1.95 s           26.8 s            13.8×   1.27 GB
-   Matrix Market           1.52 s           17 s              11.2×   953 MB
+   SNAP, no weights        659 ms           7.88 s            11.9×   966 MB
+   CSV, weights            1.02 s           13.3 s            13.1×   984 MB
+   CSV, names and weights  1.76 s           23.3 s            13.2×   1.31 GB
+   Matrix Market           1.33 s           15.8 s            11.9×   993 MB
    ======================  ===============  ================  ======  ===========
