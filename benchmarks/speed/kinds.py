@@ -21,7 +21,7 @@ from . import child
 def run(report: Report, paths: list[Path]) -> None:
     scale = 10 if report.quick else 1
     generated = {
-        "sensors": graphs.Sensor(8192 // scale, seed=1).W,
+        "sensors": graphs.Sensor(20_000 // scale, seed=1).W,
         "2-D grid": graphs.Grid2d(140 // scale).W,
         "3-D grid": _cube(8 if report.quick else 27),
         "expander": _expander(20_000 // scale**2),

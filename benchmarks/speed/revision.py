@@ -56,7 +56,8 @@ def run(report: Report, revision: str, paths: list[Path]) -> None:
             before("read", graph), now("read", graph)
             for work in _WORKS:
                 seconds = _in_turns(report, [before, now], work)
-                speeds.append(_judged(report, name, work, *seconds))
+                row = _judged(report, name, work, *seconds)
+                speeds.append(row[:2] + row[4:])  # Other tables have the times.
             report.target(f"{name}, round trip", now("round_trip"), most=1e-12)
             truth = _Filters(G, signals)
             old, new = (truth.errors(_basis(ask, folder)) for ask in (before, now))
@@ -65,7 +66,7 @@ def run(report: Report, revision: str, paths: list[Path]) -> None:
                 report.target(f"{name}, {what} over before", rise, most=_MOST_RISE)
                 errors.append([name, what, f"{old[what]:.4f}", f"{new[what]:.4f}"])
     caption = f"Beside {Path(revision).name}. {machine()}."
-    report.table("revision", caption, _HEADER, speeds)
+    report.table("revision", caption, _HEADER[:2] + _HEADER[4:], speeds)
     header = ["Graph", "Error", "Before", "Now"]
     report.table("revision_errors", "The errors of those bases.", header, errors)
 

@@ -23,21 +23,20 @@ Call = Callable[[], Any]
 class Race(NamedTuple):
     work: str
     ours: Call
-    peer_name: str
-    peer: Call
-    least: float | None = None
+    peers: dict[str, Call]
+    least: float | None = None  # The speed-up that is due over the first peer.
 
 
 def beside_peers(report: Report) -> None:
     rows = []
     for race in _races(report.quick):
-        ours, peer = _timed(report, [race.ours, race.peer])
-        rows.append(
-            [race.work, duration(ours), _peak(race.ours), race.peer_name]
-            + [duration(peer), _peak(race.peer), times(peer / ours)]
-        )
+        ours, *theirs = _timed(report, [race.ours, *race.peers.values()])
+        cells = [race.work, duration(ours), _peak(race.ours)]
+        for (name, call), peer in zip(race.peers.items(), theirs, strict=True):
+            rows.append([*cells, name, duration(peer), _peak(call), times(peer / ours)])
+            cells = ["..", "", ""]
         if race.least:
-            report.target(race.work, peer / ours, race.least)
+            report.target(race.work, theirs[0] / ours, race.least)
     header = ["Work", "Time", "Arrays", "Beside", "Its time", "Its arrays", "Speed-up"]
     report.table("transforms", f"Transforms on Sensor(n). {machine()}.", header, rows)
 
@@ -55,12 +54,13 @@ def by_vector_path(report: Report) -> None:
         cpu.use_path(path)
         call()
 
-    rows = [
-        [work, *map(duration, _timed(report, [partial(on, p, call) for p in paths]))]
-        for work, call in works.items()
-    ]
+    rows = []
+    for work, call in works.items():
+        seconds = _timed(report, [partial(on, path, call) for path in paths])
+        rows.append([work, *(times(seconds[0] / each) for each in seconds)])
     cpu.use_path(paths[-1])
-    report.table("paths", f"Each vector path, on Sensor({n}).", ["Work", *paths], rows)
+    caption = f"The speed-up of each vector path over the portable one, on Sensor({n})."
+    report.table("paths", caption, ["Work", *paths], rows)
 
 
 def _races(quick: bool) -> Iterator[Race]:
@@ -69,22 +69,21 @@ def _races(quick: bool) -> Iterator[Race]:
     for size in (256, 512):
         y, small = _noise(size), _dense(size).U
         ours = partial(_approximate(size).gft, y)
-        yield Race(f"gft, n = {size}", ours, "``U.T @ x``", _dense_gft(small, y), 1)
+        yield Race(f"gft, n = {size}", ours, {"``U.T @ x``": _dense_gft(small, y)}, 1)
     stock = _dense(n)
     U = stock.U
-    work = f"gft, n = {n:,}"
-    yield Race(work, partial(G.gft, x), "``U.T @ x``", lambda: U.T @ x, 45)
-    yield Race(work, partial(G.gft, x), "PyGSP's ``gft``", partial(stock.gft, x))
-    work = f"gft of {many} signals"
-    yield Race(work, partial(G.gft, X), "``U.T @ X``", lambda: U.T @ X, 25)
-    yield Race(work, partial(G.gft, X), "PyGSP's ``gft``", partial(stock.gft, X))
-    work, X32 = f"gft of {many} signals in float32", X.astype(np.float32)
-    peer = _dense_gft(U.astype(np.float32), X32)
-    yield Race(work, partial(G.gft, X32), "``U.T @ X`` in float32", peer)
-    few = _noise(n, 4)
-    yield Race(
-        "gft of 4 signals", partial(G.gft, few), "``U.T @ X``", _dense_gft(U, few)
-    )
+    for work, signals, product, least in (
+        (f"gft, n = {n:,}", x, "``U.T @ x``", 45),
+        (f"gft of {many} signals", X, "``U.T @ X``", 25),
+    ):
+        peers = {product: _dense_gft(U, signals)}
+        peers["PyGSP's ``gft``"] = partial(stock.gft, signals)
+        yield Race(work, partial(G.gft, signals), peers, least)
+    X32, few = X.astype(np.float32), _noise(n, 4)
+    peers = {"``U.T @ X`` in float32": _dense_gft(U.astype(np.float32), X32)}
+    yield Race(f"gft of {many} signals in float32", partial(G.gft, X32), peers)
+    peers = {"``U.T @ X``": _dense_gft(U, few)}
+    yield Race("gft of 4 signals", partial(G.gft, few), peers)
 
 
 def _dense_gft(U: Any, x: Any) -> Call:

@@ -1,9 +1,9 @@
-.. table:: Each vector path, on Sensor(8192).
+.. table:: The speed-up of each vector path over the portable one, on Sensor(8192).
 
-   ===========  ========  =======
+   ===========  ========  ====
    Work         portable  avx2
-   ===========  ========  =======
-   Build        418 ms    260 ms
-   One signal   219 µs    162 µs
-   256 signals  29.3 ms   12.1 ms
-   ===========  ========  =======
+   ===========  ========  ====
+   Build        1×        1.5×
+   One signal   1×        1.4×
+   256 signals  1×        2.3×
+   ===========  ========  ====
