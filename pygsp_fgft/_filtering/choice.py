@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -46,42 +45,38 @@ def choose(
         response = partial(_constant, response(np.zeros(1)))
     samples = Samples(response, interval, NODES)
     at_ends = np.abs(response(np.array(interval))).max(axis=1)
-    size = _largest_gain(subject, samples, at_ends, job)
+    size, is_narrow = _largest_gain(subject, samples, at_ends, job)
     sure = float(at_ends[0]) if subject.null else 0.0  # The gain at the eigenvalue 0.
     error = tol * max(_AIM * size, 0.9 * sure)
     target = Target(subject, response, samples, size, error, job)
     parts = _cheapest(target, tol)
     if parts.error > tol * sure:
-        seen = max(_gain_seen(parts, job) - parts.error, _LEAST_SIZE * size, 0.0)
+        gain = _gain_seen(parts, job)
+        may_miss_peak = is_narrow and subject.null is None
+        seen = max(gain - parts.error, _LEAST_SIZE * size, 0.0)
         if parts.error > tol * seen:
             error = max(0.9 * tol * seen, 1e-12 * size)
             strict = Target(subject, response, samples, size, error, job)
-            with suppress(
-                ValueError, MemoryError
-            ):  # The first is within tol as defined.
+            try:
                 parts, target = _cheapest(strict, tol), strict
-        if subject.null is None and _peaks_at_low_end(samples, at_ends):
-            _note_unmet_peak(parts, target, tol)
+            except (ValueError, MemoryError):  # The first is within tol as defined.
+                pass
+            else:
+                if may_miss_peak:
+                    gain = _gain_seen(parts, job)
+        # With no known null space, nothing shows that the peak has no eigenvalue.
+        if may_miss_peak and (parts.error > tol * gain or gain > 2 * size):
+            target.notes.append(_peak_note(size, tol))
     return parts, target
 
 
-def _peaks_at_low_end(samples: Samples, at_ends: Array) -> bool:
-    """Tell whether the largest gain is on a narrow peak at the lowest frequencies."""
-    sizes = np.abs(samples.gains).max(axis=1)
-    peak = int(np.argmax(sizes))
-    return peak < len(sizes) // 100 and bool(sizes[peak] > 2 * at_ends[0])
-
-
-def _note_unmet_peak(parts: Parts, target: Target, tol: float) -> None:
-    """With no known null space, nothing shows that the peak has no eigenvalue."""
-    seen = _gain_seen(parts, target.job)
-    if parts.error > tol * seen or seen > 2 * target.size:
-        target.notes.append(
-            f"The kernel has a peak of {target.size:.2g} or more near the frequency 0, "
-            "and this Laplacian's zero eigenvalues are known only to rounding. The "
-            f"result may be far more than tol={tol:g} off. Cap the kernel, or set it "
-            "to a constant below a frequency such as 1e-3 * G.lmax."
-        )
+def _peak_note(size: float, tol: float) -> str:
+    return (
+        f"The kernel has a peak of {size:.2g} or more near the frequency 0, "
+        "and this Laplacian's zero eigenvalues are known only to rounding. The "
+        f"result may be far more than tol={tol:g} off. Cap the kernel, or set it "
+        "to a constant below a frequency such as 1e-3 * G.lmax."
+    )
 
 
 def from_all_modes(subject: Subject, response: Response, why: str, job: Job) -> Parts:
@@ -105,13 +100,17 @@ def _constant(gains: Array, frequencies: Array) -> Array:
 
 def _largest_gain(
     subject: Subject, samples: Samples, at_ends: Array, job: Job
-) -> float:
-    """Return the largest gain, but for a peak just above 0, where no eigenvalue is."""
+) -> tuple[float, bool]:
+    """Return the largest gain, and whether the kernel has a narrow peak just above 0.
+
+    That peak does not count where it is known to hold no eigenvalue.
+    """
     sizes = np.abs(samples.gains).max(axis=1)
-    is_narrow = _peaks_at_low_end(samples, at_ends)
+    peak = int(np.argmax(sizes))
+    is_narrow = peak < len(sizes) // 100 and bool(sizes[peak] > 2 * at_ends[0])
     if is_narrow and subject.null and subject.null.count < subject.n:
         sizes = sizes[samples.x >= subject.first_eigenvalue(job)]
-    return float(max(sizes.max(initial=0), at_ends.max())) or 1.0
+    return float(max(sizes.max(initial=0), at_ends.max())) or 1.0, is_narrow
 
 
 def _gain_seen(parts: Parts, job: Job) -> float:
