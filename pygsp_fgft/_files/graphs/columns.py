@@ -51,7 +51,7 @@ def choose(
     """
     width = max(len(header), *map(len, rows))
     used = [i for i in range(width) if any(i < len(row) and row[i] for row in rows)]
-    weights = _find(_WEIGHT, header)
+    weights = _named_weights(header)
     if options.weight is not None and options.weight is not False:
         weights = [_position(options.weight, header, width)]
     if options.columns is not None:
@@ -60,9 +60,7 @@ def choose(
         ends = [_find(_SOURCE, header)[0], _find(_TARGET, header)[0]]
     else:
         ends = _first_two(header, [i for i in used if i not in weights], used, line)
-        # A column called w may well be a vertex, as in "v,w".
-        vertices = _find(re.compile("w"), header) if options.weight is None else []
-        if set(ends) & set(weights) - set(vertices):
+        if set(ends) & set(weights):
             raise ValueError(
                 f"Line {line} has one column beside the weight, and an edge needs two "
                 "vertices. Add the other, or pass columns=(0, 1) if these are the two."
@@ -92,6 +90,15 @@ def choose(
             )
     weight = weights[0] if weights and options.weight is not False else None
     return Columns(ends[0], ends[1], weight, kinds[0] if kinds else None)
+
+
+def _named_weights(header: Sequence[str]) -> list[int]:
+    """Return the columns named as weights. w is one in "u,v,w", but not in "v,w"."""
+    weights = _find(_WEIGHT, header)
+    v, w = (_find(re.compile(letter), header) for letter in "vw")
+    if v and w == [v[0] + 1] and not _find(re.compile("u"), header):
+        weights.remove(w[0])
+    return weights
 
 
 def _has_digit(rows: Sequence[Sequence[str]], column: int) -> bool:
