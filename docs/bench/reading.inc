@@ -3,8 +3,8 @@
    ======================  ===============  ================  ======  ===========
    File                    1,000,000 edges  10,000,000 edges  Growth  Peak memory
    ======================  ===============  ================  ======  ===========
-   SNAP, no weights        577 ms           6.86 s            11.9×   1.01 GB
-   CSV, weights            957 ms           11.3 s            11.8×   984 MB
-   CSV, names and weights  1.79 s           22.6 s            12.6×   1.27 GB
-   Matrix Market           1.33 s           13.8 s            10.3×   953 MB
+   SNAP, no weights        696 ms           8.34 s            12.0×   968 MB
+   CSV, weights            1.1 s            12.6 s            11.5×   979 MB
+   CSV, names and weights  1.82 s           21.9 s            12.0×   1.32 GB
+   Matrix Market           1.27 s           14.5 s            11.5×   924 MB
    ======================  ===============  ================  ======  ===========

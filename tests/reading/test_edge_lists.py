@@ -232,3 +232,13 @@ def test_what_other_libraries_write_is_read_back(read, arcs):
         table.to_csv,
     ):
         assert arcs(read(write)) == both_ways(NUMBERED)
+
+
+def test_a_long_file_keeps_each_name_with_its_edges(read, arcs):
+    # Whole blocks of numbers, then names, then the same numbers among names.
+    edges = [(str(i), str(i + 1), i + 1) for i in range(10_000)]
+    edges += [(f"n{i}", f"n{i * 7 % 20_011}x", i + 1) for i in range(20_000)]
+    edges += [(str(i), f"n{i * 3}", i + 1) for i in range(10_000)]
+    G = read("from,to,weight\n" + "".join(f"{a},{b},{w}\n" for a, b, w in edges))
+    assert arcs(G) == both_ways(edges)
+    assert G.vertex_names.tolist() == sorted({v for edge in edges for v in edge[:2]})

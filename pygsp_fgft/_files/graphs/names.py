@@ -70,12 +70,20 @@ def resolve(vocabulary: Vocabulary, lines: Array, trusted: bool) -> tuple[Array,
         and (len(odd) < len(words) / 2)
     ):
         refuse(odd, f"where the others are numbers. {_CONFIRM}")
-    ordered = sorted(dict.fromkeys(keys))
+    ordered, moved = _sorted_distinct(keys)
     if odd and not trusted:
         _warn_of_twins(ordered)
-    place = dict(zip(ordered, count()))
-    moved = np.fromiter(map(place.__getitem__, keys), np.int32, len(keys))
     return as_array(ordered if odd else [k[1] for k in ordered]), moved[positions]
+
+
+def _sorted_distinct(keys: list[Any]) -> tuple[list[Any], Array]:
+    """Return the distinct keys in order, and each key's position among them."""
+    order = np.array(sorted(range(len(keys)), key=keys.__getitem__))
+    ordered = np.fromiter(keys, object, len(keys))[order]
+    is_new = np.append(True, ordered[1:] != ordered[:-1])
+    moved = np.empty(len(keys), np.int32)
+    moved[order] = np.cumsum(is_new) - 1
+    return ordered[is_new].tolist(), moved
 
 
 def _warn_of_twins(names: list[str]) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import count
+from itertools import chain, count
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from ..._input.arrays import Array
 _PLAIN_INTEGERS = re.compile(r"(?:[1-9][0-9]{0,17}\n|0\n)*")
 # In one dictionary of a million names, every look-up would miss the cache. So words
 # are dealt by their hash onto piles, and each pile later gets a small dictionary.
-_PILES = 64
+_PILES = 128
+_CODES_A_CHUNK = 2**15  # So many stay in the cache.
 
 
 class Vocabulary:
@@ -29,8 +30,9 @@ class Vocabulary:
         if _PLAIN_INTEGERS.fullmatch(text):
             self._codes.append(np.fromstring(text, np.int64, sep="\n"))
             return
-        piles = np.fromiter(map(hash, words), np.int64, len(words)) % _PILES
-        piles = piles.astype(np.int8)
+        hashes = np.fromiter(map(hash, words), np.int64, len(words))
+        # A dictionary places a word by its hash's low bits, so a pile must mix those.
+        piles = ((hashes >> 24) % _PILES).astype(np.int8)
         self._codes.append(~piles)
         dealt = np.array(words, object)[np.argsort(piles, kind="stable")].tolist()
         start = 0
@@ -46,14 +48,30 @@ class Vocabulary:
         self._codes.clear()
         known: list[str] = []
         if any(self._piles):
-            piles = np.minimum(codes, 0).astype(np.int8)
-            for number, pile in enumerate(self._piles):
-                code_of: dict[str, int] = defaultdict(count(~len(known), -1).__next__)
-                found = [code_of[word] for text in pile for word in text.split("\n")]
-                codes[np.flatnonzero(piles == ~number)] = found
-                known += code_of
-                pile.clear()
+            _undeal([_look_up(pile, known) for pile in self._piles], codes)
         return *_distinct(codes), known
+
+
+def _look_up(pile: list[str], known: list[str]) -> Array:
+    """Return the codes of a pile's words. Empty it, and add them to `known`."""
+    code_of: dict[str, int] = defaultdict(count(~len(known), -1).__next__)
+    words = chain.from_iterable(text.split("\n") for text in pile)
+    found = np.fromiter(map(code_of.__getitem__, words), np.int32)
+    known += code_of
+    pile.clear()
+    return found
+
+
+def _undeal(found: list[Array], codes: Array) -> None:
+    """Replace each ~(pile) in `codes` by the next of that pile's `found` codes."""
+    for start in range(0, len(codes), _CODES_A_CHUNK):
+        chunk = codes[start : start + _CODES_A_CHUNK]
+        places = np.flatnonzero(chunk < 0)
+        piles = (~chunk[places]).astype(np.int8)
+        sizes = np.bincount(piles, minlength=_PILES)
+        taken = [pile[:size] for pile, size in zip(found, sizes, strict=True)]
+        found = [pile[size:] for pile, size in zip(found, sizes, strict=True)]
+        chunk[places[np.argsort(piles, kind="stable")]] = np.concatenate(taken)
 
 
 def _distinct(codes: Array) -> tuple[Array, Array]:
