@@ -77,7 +77,10 @@ def resolve(vocabulary: Vocabulary, lines: Array, trusted: bool) -> tuple[Array,
 
 
 def _sorted_distinct(keys: list[Any]) -> tuple[list[Any], Array]:
-    """Return the distinct keys in order, and each key's position among them."""
+    """Return the distinct keys in order, and each key's position among them.
+
+    numpy.unique does the same, but sorts Python objects more slowly.
+    """
     order = np.array(sorted(range(len(keys)), key=keys.__getitem__))
     ordered = np.fromiter(keys, object, len(keys))[order]
     is_new = np.append(True, ordered[1:] != ordered[:-1])

@@ -14,7 +14,7 @@ from ..._input.arrays import Array
 _PLAIN_INTEGERS = re.compile(r"(?:[1-9][0-9]{0,17}\n|0\n)*")
 # In one dictionary of a million names, every look-up would miss the cache. So words
 # are dealt by their hash onto piles, and each pile later gets a small dictionary.
-_PILES = 128
+_PILES = 128  # The most that an int8 can number.
 _CODES_A_CHUNK = 2**15  # So many stay in the cache.
 
 
