@@ -3,7 +3,7 @@
    ===========  ========  ====
    Work         portable  avx2
    ===========  ========  ====
-   Build        1×        1.5×
-   One signal   1×        1.4×
-   256 signals  1×        2.3×
+   Build        1×        1.4×
+   One signal   1×        1.3×
+   256 signals  1×        2.4×
    ===========  ========  ====
